@@ -1,0 +1,77 @@
+"""The table of commands, and the one place where a failure becomes a message and an exit code."""
+
+import importlib
+import io
+import sys
+from typing import Any
+
+import click
+
+from app import __version__
+from drivers.errors import InstrumentError
+from reduction import InputError
+
+# Each is the `command` of the module with its name. Those modules import what is heavy inside
+# their functions, since --help loads them all.
+_COMMANDS = (
+    "station",
+    "demo",
+    "record",
+    "doctor",
+    "reduce",
+    "bleeddown",
+    "nozzle",
+    "calibrate",
+    "orifice",
+    "inspect",
+    "init",
+    "review",
+)
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Gaslab(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"app.cli.{cmd_name}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise _BadInput(str(error)) from error
+        except BrokenPipeError:
+            raise  # click ends quietly when the reader of a pipe has gone
+        except (InstrumentError, OSError) as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(
+    "gaslab",
+    cls=_Gaslab,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="gaslab")
+@click.pass_context
+def main(ctx: click.Context) -> None:
+    """Record and reduce the compressible gas flow experiment.
+
+    With no command, opens the station window.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        # A redirected Windows console has no γ or ′ in its code page.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    if ctx.invoked_subcommand is None:
+        from app.cli.station import command
+
+        ctx.invoke(command)

@@ -1,0 +1,5 @@
+"""Instruments, real and simulated, as sources of timestamped readings."""
+
+from drivers.errors import InstrumentError
+
+__all__ = ["InstrumentError"]

@@ -1,0 +1,89 @@
+"""What the readers hand to the reduction: columns in SI, with where they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from reduction.arrays import Flags, Floats
+from reduction.problems import Notice
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a user says about a file that the file does not say itself.
+
+    A column is given by its name, or by its number from 1.
+    """
+
+    unit: str | None = None
+    time_unit: str | None = None
+    time_column: str | int | None = None
+    pressure_column: str | int | None = None
+    signal_column: str | int | None = None
+    signal_unit: str | None = None
+    sheet: str | int | None = None
+    rate: float | None = None  # Hz
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that data came from."""
+
+    name: str
+    sha256: str = ""
+    header: Mapping[str, str] = field(default_factory=dict)  # its `# key: value` lines
+    complete: bool | None = None  # False for a cut-off recording, None for a foreign file
+
+    @property
+    def simulated(self) -> bool:
+        return self.header.get("simulated", "").lower() == "true"
+
+
+@dataclass(frozen=True)
+class Capture:
+    """Tank pressure, or the transducer's signal, against time. Every value is finite."""
+
+    source: Source
+    time: Floats  # s on the file's clock, never falling
+    values: Floats  # V for a signal, otherwise Pa
+    basis: Literal["signal", "gauge", "absolute"]
+    warnings: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Points:
+    """A table of readings, one row a point. Excluded rows stay in place, marked."""
+
+    source: Source
+    excluded: Flags
+    notes: tuple[str, ...]
+    warnings: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrationPoints(Points):
+    """The transducer against the manometer."""
+
+    pressure: Floats  # Pa gauge
+    signal: Floats  # V
+
+
+@dataclass(frozen=True, kw_only=True)
+class NozzlePoints(Points):
+    """Back-pressure sweeps of the nozzle."""
+
+    upstream_pressure: Floats  # Pa gauge
+    back_pressure: Floats  # Pa gauge
+    flow: Floats  # m³/s as the meter shows it
+    temperature: Floats  # K upstream of the nozzle; NaN where not given
+    sweep: tuple[str, ...] | None = None  # each row's label; None with no sweep column
+
+
+@dataclass(frozen=True, kw_only=True)
+class OrificePoints(Points):
+    """Readings of the orifice meter."""
+
+    differential: Floats  # Pa
+    flow: Floats  # m³/s as the meter shows it
+    upstream_pressure: Floats  # Pa gauge, upstream of the nozzle; NaN where not given
+    temperature: Floats  # K upstream of the nozzle; NaN where not given

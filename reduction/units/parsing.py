@@ -1,0 +1,142 @@
+"""Units and quantities as people type them."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from reduction.problems import InputError
+from reduction.units.table import UNITS, Kind, Unit
+
+_OTHER_SPELLINGS = {
+    "s": "sec secs second seconds",
+    "ms": "msec millis millisecond milliseconds",
+    "us": "usec micros microsecond microseconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
+    "V": "volt volts vdc",
+    "mV": "millivolt millivolts mvolt mvolts mvdc",
+    "uV": "microvolt microvolts",
+    "K": "kelvin degk",
+    "degC": "c celsius",
+    "degF": "f fahrenheit",
+    "degR": "r rankine",
+    "in": 'inch inches "',
+    "L": "liter liters litre litres",
+    "mL": "cc cm3",
+    "L/min": "lpm slpm slm sl/min liters/min litres/min",
+    "mL/min": "sccm ccm",
+    "ft3/min": "cfm scfm",
+    "ft3/h": "cfh scfh",
+    "inH2O": "inwc inwg inh20 inchesh2o incheswater inchesofwater inofwater",
+    "inHg": "incheshg inchesofmercury",
+    "lb": "lbm lbs",
+    "lb/min": "lbm/min",
+    "lb/s": "lbm/s",
+}
+_EXAMPLES = {
+    Kind.PRESSURE: "psig, psia, kPag, kPaa, barg, bara, inHg, inH2O",
+    Kind.TEMPERATURE: "degF, degC, K, degR",
+}
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+def _fold(text: str) -> str:
+    """One spelling for `°F` and `deg F`, `bar(a)` and `bar abs`, `m³` and `m^3`."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower()
+    text = re.sub(r"°|degrees?", "deg", text).replace("μ", "u").replace("”", '"')
+    text = re.sub(r"[\s_.()\[\]^,-]", "", text)
+    return re.sub(r"(gauge|gage)$", "g", re.sub(r"abs(olute)?$", "a", text))
+
+
+_BY_SPELLING = {_fold(u.name): u for u in UNITS.values() if u.kind is not Kind.DERIVED} | {
+    spelling: UNITS[name] for name, rest in _OTHER_SPELLINGS.items() for spelling in rest.split()
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A number with the unit that it was given in."""
+
+    value: float
+    unit: Unit
+
+    @property
+    def si(self) -> float:
+        return self.unit.to_si(self.value)
+
+    def absolute(self, ambient: float) -> float:
+        """This pressure in absolute pascals. A bare psi, kPa or bar is refused."""
+        if self.unit.basis is None:
+            name = self.unit.name if self.unit.name + "g" in UNITS else "psi"
+            raise InputError(f"'{self}' does not say gauge or absolute: use {name}g or {name}a")
+        return self.si + (ambient if self.unit.basis == "gauge" else 0.0)
+
+    def __str__(self) -> str:
+        return f"{self.value:.10g} {self.unit.name}"
+
+
+def find_unit(text: str) -> Unit | None:
+    """The unit that `text` spells, in any letter case, or None.
+
+    >>> find_unit("bar (abs)").name
+    'bara'
+    """
+    return _BY_SPELLING.get(_fold(text))
+
+
+def parse_unit(text: str, *kinds: Kind) -> Unit:
+    """The unit that `text` spells, which must be of one of `kinds`."""
+    unit = find_unit(text)
+    if unit is None or unit.kind not in kinds:
+        raise InputError(f"'{text}' is not a unit of {' or '.join(kinds)}; use {_examples(*kinds)}")
+    return unit
+
+
+def parse_quantity(text: str, kind: Kind) -> Quantity:
+    """A number followed by its unit. A decimal comma is taken unless it could mark thousands.
+
+    >>> round(parse_quantity("72°F", Kind.TEMPERATURE).si, 2)
+    295.37
+    """
+    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    if match is None:
+        raise InputError(f"'{text}' is not a number followed by a unit of {kind}")
+    number, unit = match.groups()
+    if not unit:
+        raise InputError(f"'{text}' has no unit; add one of {_examples(kind)}")
+    if _THOUSANDS_OR_DECIMAL.fullmatch(number):
+        raise InputError(
+            f"'{text}' could mean {number.replace(',', '.')} or {number.replace(',', '')}; "
+            "write the one you mean"
+        )
+    value = float(number.replace(",", "."))
+    if not math.isfinite(value):
+        raise InputError(f"'{text}' is too large a number")
+    quantity = Quantity(value, parse_unit(unit, kind))
+    if kind in (Kind.TEMPERATURE, Kind.LENGTH, Kind.VOLUME) and quantity.si <= 0:
+        floor = "absolute zero" if kind is Kind.TEMPERATURE else "zero"
+        raise InputError(f"'{text}' is not above {floor}")
+    return quantity
+
+
+def parse_barometer(text: str) -> float:
+    """A barometer reading in pascals. It is absolute whether or not its unit says so.
+
+    >>> round(parse_barometer("29.24 inHg"))
+    99018
+    """
+    quantity = parse_quantity(text, Kind.PRESSURE)
+    if quantity.unit.basis == "gauge":
+        raise InputError(f"'{text}' is a gauge pressure, but a barometer reads absolute pressure")
+    if quantity.si <= 0:
+        raise InputError(f"'{text}' is not above zero")
+    return quantity.si
+
+
+def _examples(*kinds: Kind) -> str:
+    return ", ".join(
+        _EXAMPLES.get(kind) or ", ".join(u.name for u in UNITS.values() if u.kind is kind)
+        for kind in kinds
+    )
