@@ -1,0 +1,162 @@
+"""The back pressure at which a nozzle stops being choked, fitted to its sweeps."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reduction.arrays import Flags, Floats
+from reduction.parts.knee import Knee, ScaledSweep, fit_knees, flow_fraction, wild_points
+from reduction.problems import Notice
+from reduction.stats import Estimate
+
+_ALWAYS_CHOKED = 0.53  # a nozzle with no diffuser at all is choked below this ratio
+_USUAL_NOISE = 0.004  # of a flow reading; counts as two readings beside the sweeps' own
+_LEAST_FALL = 0.01
+_MOST_POINTS = 60  # a logged sweep is averaged down to this many
+
+
+@dataclass(frozen=True)
+class SweepReadings:
+    """One sweep, rows in any order: absolute pascals, flow in any unit, kelvins."""
+
+    upstream: Floats
+    back: Floats
+    flow: Floats
+    temperature: Floats
+
+
+@dataclass(frozen=True)
+class CriticalPoint:
+    """Where one sweep leaves its plateau. Rows are numbered as they were given."""
+
+    ratio: Estimate  # a bound alone where the sweep shows only one side of the knee
+    choked: Flags  # the rows that are safely choked
+    last_choked: int | None
+    first_fallen: int | None
+    exponent: float  # k: about 1 for a sharp knee, 2 for a gentle one
+    choked_flow: float  # at the sweep's mean upstream pressure and temperature
+    curve_ratio: float | None  # the knee of the drawn curve; None for a flat one
+    warnings: tuple[Notice, ...] = ()
+
+    def flow_at(self, ratio: ArrayLike) -> Floats:
+        """The fitted flow at each p2/p1, in the readings' unit."""
+        ratios = np.asarray(ratio, dtype=float)
+        if self.curve_ratio is None:
+            return np.full_like(ratios, self.choked_flow)
+        return self.choked_flow * flow_fraction(ratios, self.curve_ratio, self.exponent)
+
+
+@dataclass(frozen=True)
+class _Sorted:
+    """A sweep's usable rows, and what undoes their scaling."""
+
+    rows: list[int]
+    size: int
+    scale: float
+    sweep: ScaledSweep
+
+
+def find_critical_points(sweeps: Sequence[SweepReadings]) -> tuple[CriticalPoint, ...]:
+    """Fits w/w* = √(1 − ((r − r_c)/(1 − r_c))^k) to the sweeps of one nozzle, all together."""
+    usable = {i: each for i, sweep in enumerate(sweeps) if (each := _sort(sweep)) is not None}
+    noise = _noise([each.sweep for each in usable.values()])
+    knees = fit_knees([_thin(each.sweep) for each in usable.values()], noise) if usable else []
+    found = {i: _judge(usable[i], knee, noise) for i, knee in zip(usable, knees, strict=True)}
+    return tuple(found.get(i) or _without_flow(len(sweep.flow)) for i, sweep in enumerate(sweeps))
+
+
+def _without_flow(size: int) -> CriticalPoint:
+    notice = Notice("sweep-no-flow", "no point has any flow, so there is no critical ratio")
+    return CriticalPoint(Estimate(None), np.zeros(size, bool), None, None, 2, 0, None, (notice,))
+
+
+def _sort(readings: SweepReadings) -> _Sorted | None:
+    upstream, temperature = np.asarray(readings.upstream), np.asarray(readings.temperature)
+    with np.errstate(all="ignore"):
+        ratio = readings.back / upstream
+        flow = readings.flow * np.sqrt(temperature) / upstream
+    rows = np.flatnonzero(np.isfinite(ratio) & np.isfinite(flow) & (upstream > 0))
+    rows = rows[np.lexsort((-flow[rows], ratio[rows]))]
+    flowing = flow[rows][flow[rows] > 0]
+    if not len(flowing):
+        return None
+    level = float(np.median(flowing[: len(flowing) // 3 | 1]))  # an odd count from the start
+    pressure = float(upstream[rows].mean())
+    scale = level * pressure / math.sqrt(temperature[rows].mean())
+    sweep = ScaledSweep(np.clip(ratio[rows], 0, 2), np.clip(flow[rows] / level, -1, 1e3), pressure)
+    return _Sorted(rows.tolist(), len(upstream), scale, sweep)
+
+
+def _thin(sweep: ScaledSweep) -> ScaledSweep:
+    if len(sweep.ratio) <= _MOST_POINTS:
+        return sweep
+    groups = np.array_split(np.column_stack([sweep.ratio, sweep.flow]), _MOST_POINTS)
+    ratio, flow = np.array([np.median(group, axis=0) for group in groups]).T
+    return ScaledSweep(ratio, flow, sweep.upstream)
+
+
+def _noise(sweeps: Sequence[ScaledSweep]) -> float:
+    """The relative scatter of one reading, from the steps between neighbours on the plateaus."""
+    steps = np.concatenate([[], *(np.diff(s.flow[abs(s.flow - 1) < 0.08]) for s in sweeps)])
+    steps = abs(steps) / math.sqrt(2)
+    steps = steps[steps < 4.5 * np.median(np.append(steps, [_USUAL_NOISE] * 2)) + 1e-3]
+    return math.sqrt((float(np.sum(steps**2)) + 2 * _USUAL_NOISE**2) / (len(steps) + 2))
+
+
+def _judge(each: _Sorted, knee: Knee, noise: float) -> CriticalPoint:
+    wild = wild_points(each.sweep, knee, noise)
+    if wild.all():
+        wild = ~wild
+    rows = np.array(each.rows)[~wild]
+    ratio, flow = each.sweep.ratio[~wild], each.sweep.flow[~wild]
+    low, value, high = (knee.quantile(p) for p in (0.025, 0.5, 0.975))
+    held = _count_held(flow, max(int(np.sum(ratio <= low)), 1), noise)
+    warnings = [_wild_notice(each.sweep.ratio[wild])] if wild.any() else []
+
+    plateau, curve_ratio = knee.plateau, None
+    if ratio[0] > _ALWAYS_CHOKED and ratio[-1] - ratio[0] < 0.01:
+        estimate, held, safe = Estimate(None), 0, 0
+        warnings.append(Notice("sweep-too-short", "one back pressure cannot show a critical ratio"))
+    elif held == len(rows):
+        estimate, safe, plateau = Estimate(None, float(ratio[-1])), held, float(flow.mean())
+        message = "the flow never falls, so only a lower bound is known; raise the back pressure"
+        warnings.append(Notice("never-unchoked", message))
+    elif ratio[0] > _ALWAYS_CHOKED and (ratio[held - 1] - ratio[0] < 0.01 or value < ratio[0]):
+        estimate = Estimate(None, None, max(float(ratio[0]), high))
+        held, safe, curve_ratio = 0, 0, value
+        message = "the flow falls from the first point, so only an upper bound is known"
+        warnings.append(Notice("never-choked", f"{message}; lower the back pressure"))
+    else:
+        estimate, curve_ratio = Estimate(value, low, high), value
+        safe = min(max(int(np.sum(ratio <= low)), 1), held)
+
+    choked = np.zeros(each.size, bool)
+    choked[rows[:safe]] = True
+    return CriticalPoint(
+        ratio=estimate,
+        choked=choked,
+        last_choked=int(rows[held - 1]) if held else None,
+        first_fallen=int(rows[held]) if curve_ratio is not None else None,
+        exponent=knee.exponent,
+        choked_flow=float(plateau * each.scale),
+        curve_ratio=curve_ratio,
+        warnings=tuple(warnings),
+    )
+
+
+def _count_held(flow: Floats, surely_choked: int, noise: float) -> int:
+    """How many points come before the flow falls for good."""
+    fall = 1 - flow / max(float(np.median(flow[:surely_choked])), 1e-9)
+    scatter = noise * math.sqrt(1 + 1 / surely_choked)
+    if fall[-1] < max(4 * scatter, _LEAST_FALL):
+        return len(flow)
+    return int(np.flatnonzero(fall < 3 * scatter).max(initial=0)) + 1
+
+
+def _wild_notice(ratios: Floats) -> Notice:
+    places = ", ".join(f"{ratio:.2f}" for ratio in ratios[:5]) + (" ..." * (len(ratios) > 5))
+    message = f"the flow at p2/p1 = {places} is far off the curve and counts for nothing"
+    return Notice("sweep-wild-point", f"{message}; check the reading")
