@@ -1,0 +1,22 @@
+"""An experiment: a folder of data files that `experiment.toml` describes."""
+
+from reduction.experiment.folder import data_path, open_experiment
+from reduction.experiment.loading import load_experiment, parse_apparatus
+from reduction.experiment.model import FORMAT, Apparatus, Conditions, DataFile, Experiment, RunEntry
+from reduction.experiment.toml import read_toml
+from reduction.experiment.validation import validate
+
+__all__ = [
+    "FORMAT",
+    "Apparatus",
+    "Conditions",
+    "DataFile",
+    "Experiment",
+    "RunEntry",
+    "data_path",
+    "load_experiment",
+    "open_experiment",
+    "parse_apparatus",
+    "read_toml",
+    "validate",
+]

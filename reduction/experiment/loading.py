@@ -1,0 +1,110 @@
+"""From `experiment.toml` to an Experiment."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import configs
+from reduction.experiment.folder import SETTINGS, data_path, settings_path
+from reduction.experiment.model import Apparatus, Conditions, DataFile, Experiment, RunEntry
+from reduction.experiment.toml import read_toml
+from reduction.experiment.validation import validate
+from reduction.files.records import ReadOptions
+from reduction.problems import InputError, Notice
+from reduction.units import STANDARD_ATMOSPHERE, to_si
+
+if TYPE_CHECKING:
+    from reduction.experiment import schema
+
+
+def parse_apparatus(table: Mapping[str, Any], file_name: str = SETTINGS) -> Apparatus:
+    """An `[apparatus]` table, with the ChE 253M rig's values for the keys that it lacks."""
+    from reduction.experiment.schema import ApparatusFile
+
+    checked = validate(ApparatusFile, _with_rig({"apparatus": table}), file_name)
+    return _apparatus(checked.apparatus, file_name)
+
+
+def load_experiment(folder: str | Path) -> Experiment:
+    """The experiment that a folder's `experiment.toml` describes. No data file is opened."""
+    from reduction.experiment.schema import ExperimentFile
+
+    folder = Path(folder)
+    data = read_toml(data_path(folder, settings_path(folder).name))
+    if not data:
+        raise InputError(f"{SETTINGS}: the file is empty; `gaslab init` drafts one")
+    file = validate(ExperimentFile, _with_rig(data), SETTINGS)
+    team, pressure, temperature = file.team, file.ambient.pressure, file.ambient.temperature
+    warnings = []
+    if not team:
+        team = folder.resolve().name
+        warnings.append(Notice("team-missing", "no team is given, so the folder's name was used"))
+    if pressure is None:
+        pressure = STANDARD_ATMOSPHERE
+        message = "no ambient pressure is given, so 14.696 psia was used"
+        warnings.append(Notice("ambient-assumed", message))
+    if temperature is None:
+        temperature = to_si(70.0, "degF")
+        message = "no ambient temperature is given, so 70 °F was used"
+        warnings.append(Notice("temperature-assumed", message))
+    return Experiment(
+        team=team,
+        ambient=Conditions(pressure, temperature),
+        apparatus=_apparatus(file.apparatus, SETTINGS),
+        station=file.station,
+        date=file.date,
+        simulated=file.simulated,
+        calibration=_data_file(file.calibration),
+        nozzle=_data_file(file.nozzle),
+        orifice=_data_file(file.orifice),
+        bleeddowns=tuple(map(_run, file.bleeddown)),
+        warnings=tuple(warning.about(SETTINGS) for warning in warnings),
+    )
+
+
+@cache
+def _rig() -> dict[str, Any]:
+    return dict(read_toml(configs.RIG)["apparatus"])
+
+
+def _with_rig(data: Mapping[str, Any]) -> dict[str, Any]:
+    own = data.get("apparatus", {})
+    return {**data, "apparatus": {**_rig(), **own} if isinstance(own, Mapping) else own}
+
+
+def _apparatus(table: "schema.ApparatusTable", file_name: str) -> Apparatus:
+    if table.orifice_bore >= table.pipe_bore:
+        raise InputError(f"{file_name}: apparatus.orifice_bore must be smaller than pipe_bore")
+    reference = table.flow_reference
+    return Apparatus(
+        tank_volume=table.tank_volume,
+        nozzle_throat=table.nozzle_throat,
+        orifice_bore=table.orifice_bore,
+        pipe_bore=table.pipe_bore,
+        nozzle_k=tuple((pressure, k) for pressure, k in table.nozzle_k),
+        flow_reference=Conditions(reference.pressure, reference.temperature) if reference else None,
+    )
+
+
+def _options(table: "schema.FileTable") -> ReadOptions:
+    return ReadOptions(**table.model_dump(include={field.name for field in fields(ReadOptions)}))
+
+
+def _data_file(table: "schema.FileTable | None") -> DataFile | None:
+    if table is None:
+        return None
+    return DataFile(file=table.file, options=_options(table), sha256=table.sha256)
+
+
+def _run(table: "schema.RunTable") -> RunEntry:
+    return RunEntry(
+        file=table.file,
+        options=_options(table),
+        sha256=table.sha256,
+        orifices=tuple(table.orifices),
+        window=(table.window[0], table.window[1]) if table.window else None,
+        exclude=table.exclude,
+        note=table.note,
+    )

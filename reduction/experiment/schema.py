@@ -1,0 +1,176 @@
+"""The keys of `experiment.toml`, and how each typed value becomes SI."""
+
+import datetime
+import re
+import unicodedata
+from functools import partial
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from reduction.experiment.toml import tidy
+from reduction.files.errors import quoted
+from reduction.problems import InputError
+from reduction.units import Kind, parse_barometer, parse_quantity, parse_unit
+
+FILL_IN = "FILL IN"
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool | list | dict):
+        raise InputError(f"must be text in quotes, not {quoted(str(value))}")
+    if str(value).startswith(FILL_IN):
+        raise InputError(f"still says {FILL_IN}")
+    return tidy(str(value))
+
+
+def _is_word(value: Any, word: str) -> bool:
+    return unicodedata.normalize("NFKC", str(value)).strip(" .").lower() == word
+
+
+def _si(kind: Kind, value: Any) -> float:
+    return parse_quantity(_text(value), kind).si
+
+
+def _unit(kinds: tuple[Kind, ...], value: Any) -> str:
+    return parse_unit(_text(value), *kinds).name
+
+
+def _diameter(value: Any) -> float | None:
+    return None if _is_word(value, "unknown") else _si(Kind.LENGTH, value)
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _number(value: Any, unit: str) -> Any:
+    """A number, which may be typed as text with `unit` after it or with a decimal comma."""
+    if isinstance(value, bool):
+        raise InputError(f"must be a number, not {str(value).lower()}")
+    if not isinstance(value, str):
+        return value
+    return re.sub(r",(?!\d{3}\b)", ".", _text(value).lower().removesuffix(unit).strip())
+
+
+def _choice(value: Any) -> str | int:
+    return value if type(value) is int else _text(value)
+
+
+def _date(value: Any) -> str:
+    return value.isoformat() if isinstance(value, datetime.date) else _text(value)
+
+
+def _file(value: Any) -> str:
+    if not _text(value):
+        raise InputError("is empty; give the name of a file in the experiment's folder")
+    return str(value).strip()
+
+
+def _reference(value: Any) -> Any:
+    if isinstance(value, dict):
+        return value
+    if _is_word(value, "room"):
+        return None
+    raise InputError(
+        f'{quoted(str(value))} is not allowed; use "room" or '
+        '{ pressure = "14.696 psia", temperature = "25 degC" }'
+    )
+
+
+def _window(times: list[float]) -> list[float]:
+    if len(times) != 2 or times[0] >= times[1]:
+        raise InputError("must be [start, end] in seconds, with the start before the end")
+    return times
+
+
+def _curve(pairs: list[list[float]]) -> list[list[float]]:
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError("must be pairs of psia and K, such as [[30, 0.0530], [100, 0.0540]]")
+    pairs = sorted(pairs)
+    for low, high in pairwise(pairs):
+        if low[0] == high[0]:
+            raise InputError(f"gives K twice at {low[0]:g} psia")
+    return pairs
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+Choice = Annotated[str | int, BeforeValidator(_choice)]
+Barometer = Annotated[float, BeforeValidator(lambda value: parse_barometer(_text(value)))]
+Temperature = Annotated[float, BeforeValidator(partial(_si, Kind.TEMPERATURE))]
+Length = Annotated[float, BeforeValidator(partial(_si, Kind.LENGTH))]
+Volume = Annotated[float, BeforeValidator(partial(_si, Kind.VOLUME))]
+Seconds = Annotated[float, BeforeValidator(partial(_number, unit="s"))]
+Positive = Annotated[float, Field(gt=0)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class AmbientTable(_Table):
+    pressure: Barometer | None = None
+    temperature: Temperature | None = None
+
+
+class ReferenceTable(_Table):
+    pressure: Barometer
+    temperature: Temperature
+
+
+class ApparatusTable(_Table):
+    tank_volume: Volume
+    nozzle_throat: Length
+    orifice_bore: Length
+    pipe_bore: Length
+    nozzle_k: Annotated[list[list[Positive]], AfterValidator(_curve)] = []
+    flow_reference: Annotated[ReferenceTable | None, BeforeValidator(_reference)] = None
+
+
+class FileTable(_Table):
+    file: Annotated[str, BeforeValidator(_file)]
+    sha256: Text | None = None
+    sheet: Choice | None = None
+    unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.PRESSURE,)))] | None = None
+
+
+class CalibrationTable(FileTable):
+    pressure_column: Choice | None = None
+    signal_column: Choice | None = None
+    signal_unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.VOLTAGE,)))] | None = None
+
+
+class RunTable(FileTable):
+    orifices: Annotated[
+        list[Annotated[float | None, BeforeValidator(_diameter)]],
+        Field(min_length=1),
+        BeforeValidator(_as_list),
+    ]
+    window: Annotated[list[Seconds], AfterValidator(_window)] | None = None
+    exclude: bool = False
+    note: Text = ""
+    unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.PRESSURE, Kind.VOLTAGE)))] | None = (
+        None
+    )
+    time_unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.TIME,)))] | None = None
+    time_column: Choice | None = None
+    pressure_column: Choice | None = None
+    rate: Annotated[Positive, BeforeValidator(partial(_number, unit="hz"))] | None = None
+
+
+class ApparatusFile(_Table):
+    apparatus: ApparatusTable
+
+
+class ExperimentFile(ApparatusFile):
+    format: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)] = 1
+    team: Text = ""
+    station: Text | None = None
+    date: Annotated[str, BeforeValidator(_date)] | None = None
+    simulated: bool = False
+    ambient: AmbientTable = Field(default_factory=AmbientTable)
+    calibration: CalibrationTable | None = None
+    nozzle: FileTable | None = None
+    orifice: FileTable | None = None
+    bleeddown: Annotated[list[RunTable], BeforeValidator(_as_list)] = []

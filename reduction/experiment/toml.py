@@ -1,0 +1,73 @@
+"""TOML as people type it, and its faults in plain words."""
+
+import re
+import tomllib
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from reduction.files.decoding import find_encoding
+from reduction.files.errors import quoted, reading
+from reduction.files.limits import MAX_TOML_BYTES, check_limit
+from reduction.files.reader import check_is_file
+from reduction.files.recording import check_format
+from reduction.problems import InputError
+
+# What word processors and web pages put in place of spaces and quotes.
+_LOOK_ALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u3000": " ", "“": '"', "”": '"'})
+
+
+def read_toml(path: str | Path) -> dict[str, Any]:
+    """The tables of a TOML file in any usual encoding. A newer `format` is refused."""
+    path = Path(path)
+    with reading(path.name):
+        check_is_file(path)
+        with path.open("rb") as file:
+            content = file.read(MAX_TOML_BYTES + 1)
+        check_limit(len(content), MAX_TOML_BYTES, "bytes in a settings file")
+        text = content.decode(*find_encoding(content))
+        data = _parse(re.sub(r"\r\n?", "\n", text))
+        number = str(data.get("format", "")).strip()
+        if re.fullmatch(r"\d{1,9}(\.\d*)?", number):
+            check_format(int(float(number)))
+    return data
+
+
+def tidy(text: str) -> str:
+    """Typed text with its accents composed and its no-break spaces made plain."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(re.sub(r"(?m)^```\w*$", "", text.translate(_LOOK_ALIKES)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_explain(str(error), text.split("\n"))) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError("a value is nested too deeply or is too long to read") from error
+
+
+def _explain(fault: str, lines: list[str]) -> str:
+    cause, _, place = fault.partition(" (at ")
+    found = re.match(r"line (\d+)", place)
+    number = int(found[1]) if found else len(lines)
+    line = lines[number - 1].strip()
+    key, _, value = (part.strip() for part in line.partition("="))
+    if "twice" in cause or "overwrite" in cause.lower():
+        advice = "this is given twice"
+        if line == "[bleeddown]":
+            advice += "; head each run [[bleeddown]], with two brackets"
+    elif "\\" in value:
+        advice = "write / in place of \\"
+    elif value and value[0] not in "\"'[{":
+        advice = f'put text and quantities in quotes, as in {key} = "{value}"'
+        if value.lower() in ("true", "false"):
+            advice = f"write {value.lower()} in lower case"
+    elif "=" in line and not value:
+        advice = "the value is missing"
+    else:
+        advice = f"this is not valid TOML ({cause[:1].lower()}{cause[1:]})"
+    return f"line {number}, {quoted(line, 60)}: {advice}"

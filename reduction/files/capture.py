@@ -1,0 +1,136 @@
+"""A capture: tank pressure, or the transducer's signal, against time."""
+
+from pathlib import Path
+
+import numpy as np
+
+from reduction.arrays import Flags, Floats
+from reduction.files import timing
+from reduction.files.choosing import (
+    PRESSURE,
+    SIGNAL,
+    by_choice,
+    likeliest,
+    missing,
+    only,
+    require_basis,
+    require_numbers,
+    require_rows,
+    unit_of,
+    unused,
+)
+from reduction.files.errors import NoDataError, listed, reading
+from reduction.files.reader import NO_OPTIONS, read_table
+from reduction.files.records import Capture, ReadOptions
+from reduction.files.table import Column, Table
+from reduction.problems import InputError, Notice
+from reduction.units import Kind, parse_unit
+
+_LARGEST = 1e100  # beyond it a number is an instrument's overflow code, and squares overflow
+
+
+def read_capture(
+    path: str | Path, options: ReadOptions = NO_OPTIONS, *, name: str | None = None
+) -> Capture:
+    """The capture in a file. Every row that is left out is counted in a warning."""
+    return capture_from(read_table(path, options, name=name), options)
+
+
+def capture_from(table: Table, options: ReadOptions) -> Capture:
+    with reading(table.source.name), np.errstate(over="ignore", invalid="ignore"):
+        require_rows(table)
+        times = timing.time_columns(table, options)
+        column = require_numbers(_readings(table, times, options))
+        time, warnings = timing.seconds(table, times, column, options)
+        told = options.unit or (options.signal_unit if options.pressure_column is None else None)
+        unit = unit_of(column, told, "--unit", Kind.PRESSURE, Kind.VOLTAGE)
+        if unit.kind is Kind.PRESSURE:
+            require_basis(column, unit)
+        time, values = _usable(table, time, column, warnings)
+        notices = table.warnings + tuple(w.about(table.source.name) for w in warnings)
+        return Capture(table.source, time, unit.to_si(values), unit.basis or "signal", notices)
+
+
+def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column:
+    choice = options.signal_column if options.pressure_column is None else options.pressure_column
+    if choice is not None:
+        column = by_choice(table, choice)
+        if not unused([column], times[:1]) and options.rate is None:
+            raise InputError(f"{column} cannot be both the time and the pressure")
+        return column
+    roles = [PRESSURE, SIGNAL]
+    if options.unit and parse_unit(options.unit, Kind.PRESSURE, Kind.VOLTAGE).kind is Kind.VOLTAGE:
+        roles.reverse()
+    found = [columns for role in roles if (columns := likeliest(table, role, times))]
+    # A column with numbers comes first, and then one that says what they are in.
+    found.sort(key=lambda c: (not c[0].count, not (options.unit or c[0].unit)))
+    if found and (column_found := only(found[0], PRESSURE)):
+        return column_found
+    rest = [c for c in unused(table.columns, times) if c.count and not c.clock]
+    rest = rest if options.unit and len(rest) == 1 else [c for c in rest if c.unit is None]
+    if len(rest) == 1:
+        return rest[0]
+    if not times and len(rest) > 1 and options.rate is None and rest[0].timing is None:
+        raise InputError(
+            "choose the time with --time-column (or give --rate) and the pressure with "
+            f"--pressure-column, from {listed(rest)}"
+        )
+    raise missing(table, PRESSURE)
+
+
+def _usable(
+    table: Table, time: Floats, column: Column, warnings: list[Notice]
+) -> tuple[Floats, Floats]:
+    """The rows that can be fitted, in order of time. What is left out is added to `warnings`."""
+    values = column.values
+    kept = (np.abs(time) < _LARGEST) & (np.abs(values) < _LARGEST)
+    warnings += table.left_out(~kept, f"being torn or having no number for the time or in {column}")
+    if table.ragged_end and kept[-1]:
+        kept[-1] = False
+        torn = np.arange(table.rows) == table.rows - 1
+        warnings += table.left_out(torn, "since the file ends in the middle of a number")
+    dropouts = _dropouts(values, kept)
+    warnings += table.left_out(dropouts, "as dropouts logged as zero", "dropouts")
+    kept &= ~dropouts
+    if not kept.any():
+        raise NoDataError(f"no data: no row has both a time and a number in {column}")
+    t, v = (time, values) if kept.all() else (time[kept], values[kept])
+    if (t[1:] < t[:-1]).any():
+        if (t[1:] <= t[:-1]).all():
+            warnings.append(Notice("reversed", "the rows run from last to first, and were turned"))
+            t, v = t[::-1].copy(), v[::-1].copy()
+        else:
+            astray = timing.out_of_order(table, time, kept)
+            warnings += table.left_out(astray, "with a time that is out of order")
+            t, v = time[kept & ~astray], values[kept & ~astray]
+    if len(t) > 1 and t[0] == t[-1]:
+        raise InputError("every row has the same time; give --time-column or --rate")
+    if repeats := np.count_nonzero(t[1:] == t[:-1]):
+        message = (
+            f"the time stamp repeats in {repeats:,} of {len(t):,} rows, all of which were kept; "
+            "if the clock is coarser than the sampling, give --rate"
+        )
+        warnings.append(Notice("repeated-times", message))
+    return t, v
+
+
+def _dropouts(values: Floats, kept: Flags) -> Flags:
+    """Runs of exact zeros that the readings jump to and from. A vented tank's zeros stay."""
+    found = np.zeros(len(values), bool)
+    if not (values == 0).any():
+        return found
+    size = np.abs(values[kept])
+    zero = size == 0
+    if zero.all():
+        return found
+    edges = np.flatnonzero(np.diff(zero, prepend=False, append=False))
+    starts, ends = edges[::2], edges[1::2]
+    # At either end of the file a run has one neighbour, and it must decide alone.
+    padded = np.concatenate([[np.inf], size, [np.inf]])
+    nearest = np.minimum(padded[starts], padded[ends + 1])
+    steps = np.abs(np.diff(size[~zero]))
+    usual_step = np.median(steps) if steps.size else np.inf
+    brief = (ends - starts <= 3) & (ends < len(size))
+    lost = (nearest > 0.05 * size.max()) & (brief | (nearest > 4 * usual_step))
+    found[np.flatnonzero(kept)[zero]] = np.repeat(lost, ends - starts)
+    return found

@@ -1,0 +1,147 @@
+"""Finding the column for each quantity, and its unit."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from reduction.files import headings
+from reduction.files.errors import NoDataError, listed, near_match, quoted
+from reduction.files.table import Column, Table
+from reduction.problems import InputError
+from reduction.units import Kind, Unit, find_unit, parse_unit
+
+ROOM = frozenset(
+    {"ambient", "amb", "atm", "patm", "pamb", "atmospheric", "barometer", "barometric", "baro"}
+    | {"room"}
+)
+# Columns about a quantity that are not readings of it.
+_DERIVED = frozenset(
+    {"ln", "log", "ratio", "error", "err", "uncertainty", "std", "stdev", "sd", "setpoint", "set"}
+    | {"target", "nominal", "fit", "fitted", "predicted", "residual", "excitation", "supply"}
+)
+
+
+@dataclass(frozen=True)
+class Role:
+    """How a quantity's column is known: by one of its `words`, or else by its unit's kind."""
+
+    name: str
+    kind: Kind
+    words: frozenset[str]
+    option: str | None = None  # that chooses the column
+    by_unit: bool = True
+    prefer: frozenset[str] = frozenset()
+    avoid: frozenset[str] = frozenset()
+
+    def rank(self, column: Column) -> int:
+        """0 for a column that is not this quantity; otherwise higher for a likelier one."""
+        words, unit = column.heading.words, column.unit
+        if column.clock or words & (self.avoid | (_DERIVED - self.prefer - self.words)):
+            return 0
+        if unit is not None and unit.kind is not self.kind:
+            return 0
+        named = bool(words & self.words)
+        if not named and (unit is None or not self.by_unit):
+            return 0
+        return 4 * bool(words & self.prefer) + 2 * (unit is not None) + named
+
+
+PRESSURE = Role(
+    "pressure",
+    Kind.PRESSURE,
+    headings.PRESSURE | {"manometer", "p1"},
+    "--pressure-column",
+    prefer=frozenset({"tank", "vessel", "manometer", "reference"}),
+    avoid=ROOM | {"dp", "differential", "delta"},
+)
+SIGNAL = Role("signal", Kind.VOLTAGE, headings.SIGNAL, "--signal-column", prefer=headings.PRESSURE)
+
+
+def require_rows(table: Table) -> None:
+    if not table.rows:
+        empty = not table.columns and not table.source.header
+        raise NoDataError(f"no data: {'the file is empty' if empty else 'no row holds numbers'}")
+
+
+def by_choice(table: Table, choice: str | int) -> Column:
+    """The column with this heading, this name or this number from 1."""
+    wanted = " ".join(str(choice).split()).casefold()
+    named = [c for c in table.columns if c.heading.text.casefold() == wanted] or [
+        c for c in table.columns if c.name.casefold() == wanted
+    ]
+    if len(named) > 1:
+        raise InputError(f"{listed(named)} have the same name; give the column's number")
+    if named:
+        return named[0]
+    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(table.columns):
+        return table.columns[int(wanted) - 1]
+    hint = near_match(wanted, (column.name for column in table.columns if column.heading.text))
+    raise InputError(f"there is no column {quoted(str(choice))}{hint}. {describe(table)}")
+
+
+def likeliest(table: Table, role: Role, taken: Collection[Column | None] = ()) -> list[Column]:
+    """The columns that fit `role` best; one with numbers comes before any without."""
+    ranks = [
+        ((column.count > 0, rank), column)
+        for column in unused(table.columns, taken)
+        if (rank := role.rank(column))
+    ]
+    best = max((rank for rank, _ in ranks), default=None)
+    return [column for rank, column in ranks if rank == best]
+
+
+def only(columns: Sequence[Column], role: Role) -> Column | None:
+    if len(columns) > 1:
+        cure = f"choose one with {role.option}" if role.option else "rename or remove all but one"
+        raise InputError(f"the {role.name} could be any of {listed(columns)}; {cure}")
+    return columns[0] if columns else None
+
+
+def unused(columns: Sequence[Column], taken: Collection[Column | None]) -> list[Column]:
+    numbers = {column.number for column in taken if column is not None}
+    return [column for column in columns if column.number not in numbers]
+
+
+def missing(table: Table, role: Role) -> InputError:
+    cure = f"choose it with {role.option}" if role.option else f"head it '{role.name} (unit)'"
+    return InputError(f"no column is named as the {role.name}; {cure}. {describe(table)}")
+
+
+def describe(table: Table) -> str:
+    turned = "The table is transposed, so its rows were read as columns. " * table.transposed
+    if not any(column.heading.text for column in table.columns):
+        return f"{turned}It has {len(table.columns)} columns, with no names"
+    return f"{turned}It has {listed(table.columns)}"
+
+
+def require_numbers(column: Column) -> Column:
+    if not column.count:
+        example = next((text.strip() for text in column.texts if text.strip()), "")
+        raise InputError(
+            f"{column} has no numbers" + f", only text such as {quoted(example)}" * bool(example)
+        )
+    return column
+
+
+def unit_of(column: Column, told: str | None, option: str | None, *kinds: Kind) -> Unit:
+    """The unit that the user `told`, or else the heading's."""
+    if told is not None:
+        return parse_unit(told, *kinds)
+    if column.unit is not None and column.unit.kind in kinds:
+        return column.unit
+    stated = column.heading.unit_text
+    kind = " or ".join(kinds)
+    fault = f"is in {quoted(stated)}, which is not a unit of {kind}" if stated else "has no unit"
+    example = {Kind.PRESSURE: "psig", Kind.VOLTAGE: "mV", Kind.TIME: "s", Kind.FLOW: "L/min"}
+    if option is None:
+        raise InputError(f"{column} {fault}; write its unit in brackets after its name")
+    choices = " or ".join(f"{option} {example[kind]}" for kind in kinds)
+    raise InputError(f"{column} {fault}; give one, such as {choices}")
+
+
+def require_basis(column: Column, unit: Unit) -> None:
+    if unit.basis is None:
+        name = unit.name if find_unit(unit.name + "g") else "psi"
+        raise InputError(
+            f"{column} is in {unit.name}, which does not say gauge or absolute; "
+            f"give --unit {name}g or --unit {name}a"
+        )

@@ -1,0 +1,96 @@
+"""What a column's heading says: its words and its unit."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from reduction.units import Kind, Unit, find_unit
+
+# The words that name each quantity, as they stand after `_words`.
+TIME = frozenset(
+    {"t", "time", "times", "timestamp", "datetime", "elapsed", "clock"}
+    | {"zeit", "tiempo", "temps", "tempo"}
+)
+PRESSURE = frozenset(
+    {"p", "pressure", "pressures", "press", "pres", "druck", "presion", "pression", "pressao"}
+)
+SIGNAL = frozenset({"signal", "voltage", "volt", "volts", "transducer", "output", "spannung"})
+FLOW = frozenset({"q", "flow", "flowrate", "dfm"})
+TEMPERATURE = frozenset({"temperature", "temp", "temperatur", "temperatura"})
+_KNOWN = TIME | PRESSURE | SIGNAL | FLOW | TEMPERATURE | {"p1", "p2", "dp", "differential"}
+
+_BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_BASIS_WORDS = {"a": {"abs", "absolute"}, "g": {"gauge", "gage"}}
+# In a name with no brackets, a unit of any other kind is more likely a word: `flow in`, `P m`.
+_NAMED_KINDS = (Kind.TIME, Kind.PRESSURE, Kind.VOLTAGE, Kind.FLOW, Kind.MASS_FLOW, Kind.TEMPERATURE)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`name` is the heading without its unit. `unit_text` stays even where no unit is known."""
+
+    text: str = ""
+    name: str = ""
+    words: frozenset[str] = frozenset()
+    unit: Unit | None = None
+    unit_text: str = ""
+
+    @property
+    def recognised(self) -> bool:
+        return self.unit is not None or bool(self.words & _KNOWN)
+
+
+@lru_cache(maxsize=1024)
+def parse_heading(text: str, unit_text: str = "") -> Heading:
+    """A heading such as `Time [ms]` or `pressure_bar_abs`; `unit_text` is a unit given apart.
+
+    >>> parse_heading("pressure_bar_abs").unit.name
+    'bara'
+    """
+    text = " ".join(unicodedata.normalize("NFKC", text[:200].replace("º", "°")).split())
+    name, own_text, unit = _split_unit(text)
+    if unit_text and (unit is None or (own_text.isalpha() and len(own_text) == 1 == len(name))):
+        own_text = unit_text.strip(" ()[]")[:40]
+        unit = find_unit(unit_text)
+    words = _words(name)
+    if unit is not None and unit.kind is Kind.PRESSURE and unit.basis is None:
+        for suffix, basis_words in _BASIS_WORDS.items():
+            if words & basis_words:
+                unit = find_unit(unit.name + suffix) or unit
+    return Heading(text, name or text, words, unit, own_text)
+
+
+def _split_unit(text: str) -> tuple[str, str, Unit | None]:
+    brackets = list(_BRACKETS.finditer(text))
+    for match in reversed(brackets):
+        unit = find_unit(match[1])
+        if unit is not None and unit.kind is not Kind.MASS:
+            return (text[: match.start()] + text[match.end() :]).strip(" _"), match[1], unit
+    starts = [m.end() for m in re.finditer(r"^|[\s_,/.:-]+|(?<=[a-z])(?=[A-Z°])", text)]
+    for start in starts:
+        name, tail = text[:start].strip(" _,/.:-"), text[start:]
+        unit = find_unit(tail)
+        if unit is not None and unit.kind in _NAMED_KINDS and _is_unit_of(name, tail, unit):
+            return name, tail, unit
+    unknown = brackets[-1][1].strip() if brackets else ""
+    return text, "" if unknown.isdigit() else unknown, None
+
+
+def _is_unit_of(name: str, tail: str, unit: Unit) -> bool:
+    """False for look-alikes: `Sensor C`, `P_atm`, `P_a`, `flow min`, the `/s` of `counts/s`."""
+    words = _words(name)
+    if unit.kind is Kind.TIME:
+        return not words or bool(words & (TIME | {"x", "duration", "run"}))
+    if unit.kind is Kind.TEMPERATURE and len(tail) == 1:
+        return bool(words & (TEMPERATURE | {"t", "t1"}))
+    return tail.lower() != "atm" and not re.fullmatch(r"p[\W_]+a.*", tail, re.IGNORECASE)
+
+
+def _words(name: str) -> frozenset[str]:
+    """The words of `TankPressure`, `p_1` or `Δp`, in lower case and without accents."""
+    plain = re.sub(r"[Δ∆δ]\s*", "delta ", unicodedata.normalize("NFKD", name))
+    plain = "".join(c for c in plain if not unicodedata.combining(c))
+    whole = re.findall(r"[^\W_]+", re.sub(r"\b([pPtT])[ _](\d)", r"\1\2", plain))
+    parts = [part for word in whole for part in re.split(r"(?<=[a-z])(?=[A-Z])", word)]
+    return frozenset(word.lower() for word in whole + parts)

@@ -1,0 +1,153 @@
+"""What every table of points shares: which rows count, their marks, and their units."""
+
+import re
+from typing import TypedDict
+
+import numpy as np
+
+from reduction.arrays import Flags, Floats
+from reduction.files.cells import is_missing
+from reduction.files.choosing import require_basis, require_numbers, require_rows, unit_of
+from reduction.files.errors import NoDataError, listed, quoted
+from reduction.files.limits import MAX_POINTS, check_limit
+from reduction.files.records import Source
+from reduction.files.table import Column, Table
+from reduction.problems import InputError, Notice
+from reduction.units import STANDARD_ATMOSPHERE, Kind, Unit, parse_unit
+
+# Excel translates TRUE and FALSE when it saves a file again.
+_YES = {"true", "yes", "y", "x", "1", "exclude", "excluded", "wahr", "vrai", "verdadero", "vero"}
+_NO = {"", "false", "no", "n", "0", "-", "falsch", "faux", "falso"}
+_SUMMARY = re.compile(r"(mean|average|avg|total|sum|std\.? ?(dev)?|stdev|min|max)[.:]?", re.I)
+_LARGEST = 1e100  # beyond it squares overflow
+
+
+class Shared(TypedDict):
+    source: Source
+    excluded: Flags
+    notes: tuple[str, ...]
+    warnings: tuple[Notice, ...]
+
+
+class PointRows:
+    """The usable rows of a table of points."""
+
+    def __init__(self, table: Table, ambient: float | None) -> None:
+        require_rows(table)
+        check_limit(table.rows, MAX_POINTS, "rows in a table of points")
+        self.table = table
+        self._ambient = ambient
+        self._kept = np.arange(table.rows)
+        self._warnings: list[Notice] = []
+        self._note = self._named("note", "notes", "comment", "comments", "remark", "remarks")
+
+    @property
+    def count(self) -> int:
+        return len(self._kept)
+
+    def warn(self, code: str, message: str) -> None:
+        if Notice(code, message) not in self._warnings:
+            self._warnings.append(Notice(code, message))
+
+    def keep_complete(self, *columns: Column) -> None:
+        """Leaves out, with a warning, each row that lacks a number in one of `columns`."""
+        for column in columns:
+            require_numbers(column)
+        gaps = np.array([~(np.abs(column.values) < _LARGEST) for column in columns])
+        kept = ~gaps.any(axis=0)
+        torn = gaps.all(axis=0)
+        self._warnings += self.table.left_out(torn, "being torn or having no readings")
+        for column, gap in zip(columns, gaps, strict=True):
+            found = [quoted(text) for i in np.flatnonzero(gap & ~torn) if (text := column.text(i))]
+            why = f"with {listed(found, 3) or 'nothing'} for a number in {column}"
+            self._warnings += self.table.left_out(gap & ~torn, why)
+            torn |= gap
+        summaries = kept & self._summaries()
+        self._warnings += self.table.left_out(summaries, "as a summary of other rows")
+        self._kept = np.flatnonzero(kept & ~summaries)
+        if not self.count:
+            raise NoDataError(f"no data: no row has a number in each of {listed(columns)}")
+
+    def si(self, column: Column, unit: Unit) -> Floats:
+        return unit.to_si(column.values[self._kept])
+
+    def gauge(self, column: Column, told: str | None) -> Floats:
+        unit = unit_of(column, told, "--unit", Kind.PRESSURE)
+        require_basis(column, unit)
+        if unit.basis == "gauge":
+            return self.si(column, unit)
+        if self._ambient is None:
+            self.warn(
+                "ambient-assumed",
+                "no ambient pressure was given, so 14.696 psia was taken from its absolute pressures",
+            )
+        return self.si(column, unit) - (self._ambient or STANDARD_ATMOSPHERE)
+
+    def flow(self, column: Column) -> Floats:
+        if column.unit is not None or column.heading.unit_text:
+            return self.si(column, unit_of(column, None, None, Kind.FLOW))
+        self.warn("unit-assumed", f"{column} has no unit, and was read as L/min")
+        return self.si(column, parse_unit("L/min", Kind.FLOW))
+
+    def temperature(self, column: Column | None) -> Floats:
+        """Kelvins, NaN where not given."""
+        if column is None or not "".join(column.texts).strip() + "x" * column.count:
+            return np.full(self.count, np.nan)
+        if column.unit is None:
+            self.warn(
+                "unit-missing", f"{column} was not used: write (degF) or (degC) after its name"
+            )
+            return np.full(self.count, np.nan)
+        kelvins = self.si(column, column.unit)
+        usable = (kelvins > 0) & (kelvins < _LARGEST)
+        for index in self._kept[~usable]:
+            if not is_missing(column.text(index)):
+                place, text = self.table.place(index), quoted(column.text(index))
+                self.warn("cell-unread", f"{place}: {text} is not a temperature, and was not used")
+        return np.where(usable, kelvins, np.nan)
+
+    def sweeps(self) -> tuple[str, ...] | None:
+        """Each row's label. One that is typed only in a sweep's first row holds until the next."""
+        column = self._named("sweep", "sweep no", "sweep number", "sweep id")
+        if column is None or not "".join(column.texts).strip():
+            return None
+        labels = [""]
+        for index in range(self.table.rows):
+            labels.append(_unguarded(column.text(index)) or labels[-1])
+        return tuple(labels[index + 1] for index in self._kept)
+
+    def shared(self) -> Shared:
+        """The fields that all points have. Asked for last, since it gathers the warnings."""
+        note, source = self._note, self.table.source
+        return Shared(
+            source=source,
+            excluded=self._excluded(),
+            notes=tuple(_unguarded(note.text(i)) if note else "" for i in self._kept),
+            warnings=self.table.warnings + tuple(w.about(source.name) for w in self._warnings),
+        )
+
+    def _named(self, *names: str) -> Column | None:
+        columns = self.table.columns
+        return next((c for c in columns if c.name.lower().strip(" .?#") in names), None)
+
+    def _summaries(self) -> Flags:
+        found = np.zeros(self.table.rows, bool)
+        for column in self.table.columns[:1]:
+            if column is not self._note:
+                found[[i for i in self._kept if _SUMMARY.fullmatch(column.text(i))]] = True
+        return found
+
+    def _excluded(self) -> Flags:
+        column = self._named("exclude", "excluded")
+        marks = [column.text(index).lower() if column else "" for index in self._kept]
+        for index, mark in zip(self._kept, marks, strict=True):
+            if mark not in _YES | _NO:
+                raise InputError(
+                    f"{self.table.place(index)}: {quoted(mark)} in {column} is not true or false"
+                )
+        return np.array([mark in _YES for mark in marks], bool)
+
+
+def _unguarded(text: str) -> str:
+    """Text without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return text[1:] if re.match(r"'[=+\-@]", text) else text

@@ -1,0 +1,178 @@
+"""Delimited text. Clean stretches go through NumPy's C parser, and only the rest cell by cell."""
+
+import io
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import BinaryIO
+
+import numpy as np
+
+from reduction.files import labview, recording
+from reduction.files.builder import Builder
+from reduction.files.cells import CLOCK
+from reduction.files.decoding import SAMPLE_BYTES, encoding_name, find_encoding
+from reduction.files.grid import Grid
+from reduction.files.layout import is_blank
+from reduction.files.limits import MAX_LINE, MAX_POINTS, check_limit
+from reduction.files.records import ReadOptions, Source
+from reduction.files.splitting import (
+    SEPARATORS,
+    SPACES,
+    find_separator,
+    regroup_words,
+    split_lines,
+)
+from reduction.files.table import Table
+from reduction.problems import InputError
+
+_BLOCK = 1 << 17  # characters
+_HEAD_LINES = MAX_POINTS + 500
+_HEAD_CHARACTERS = 4 * MAX_LINE
+
+
+class _Lines:
+    """A text file's whole lines, a block at a time. `tail` is what follows the last line end."""
+
+    def __init__(self, file: io.TextIOWrapper) -> None:
+        self._file = file
+        self.tail = ""
+        self.ended = False
+
+    def __iter__(self) -> Iterator[list[str]]:
+        while block := self._file.read(_BLOCK):
+            # A crash can leave a file padded with zero bytes; one marks the place well enough.
+            text = self.tail + block
+            *lines, self.tail = (re.sub("\0+", "\0", text) if "\0" in text else text).split("\n")
+            longest = max(len(self.tail), len(lines[0]) if lines else 0)
+            check_limit(longest, MAX_LINE, "characters in a line")
+            if lines:
+                yield lines
+        self.ended = True
+
+    def head(self) -> list[str]:
+        lines: list[str] = []
+        size = 0
+        for block in self:
+            lines += block
+            size += sum(map(len, block))
+            if len(lines) >= _HEAD_LINES or size >= _HEAD_CHARACTERS:
+                break
+        return lines
+
+
+def read_text(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
+    sample = file.read(SAMPLE_BYTES)
+    file.seek(0)
+    encoding, errors = find_encoding(sample)
+    with io.TextIOWrapper(file, encoding, errors) as text:
+        return _read_lines(_Lines(text), source, options, encoding_name(sample))
+
+
+def _read_lines(lines: _Lines, source: Source, options: ReadOptions, encoding: str) -> Table:
+    head = lines.head()
+    if lines.ended and _tail_counts(lines.tail, head):
+        whole = [*head, lines.tail.rstrip("\x1a")]
+    else:
+        whole = head
+    if whole and re.match(r"\s*<(\?xml|!doctype|html|table)", whole[0], re.IGNORECASE):
+        raise InputError("this is a web page or XML; open it in Excel and save it as .xlsx or .csv")
+    reader: Grid | labview.Measurement
+    if labview.is_measurement(whole):
+        reader, kind = labview.Measurement(whole), "LabVIEW measurement"
+    else:
+        reader, kind = _grid(whole, options, lines.ended), "text"
+    last = head
+    if not lines.ended:
+        last, number = _add_blocks(reader.builder, lines, head, reader.separator)
+        if _tail_counts(lines.tail, head):
+            reader.builder.add_rows(split_lines([lines.tail], number, reader.separator))
+    dialect = {
+        "format": kind,
+        "encoding": encoding,
+        "separator": SEPARATORS[reader.separator] if reader.builder.width > 1 else "none",
+        "decimal": "comma" if reader.builder.decimal == "," else "point",
+    }
+    table = reader.table(source, dialect)
+    ragged = _tail_counts(lines.tail, head) and _lost_digits(lines.tail, last[-20:])
+    return replace(table, ragged_end=ragged and not table.transposed)
+
+
+def _grid(lines: list[str], options: ReadOptions, whole: bool) -> Grid:
+    told = re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', lines[0], re.IGNORECASE) if lines else None
+    one_column = options.rate is not None and options.pressure_column is None
+    separator = told[1] if told else find_separator(lines[:1000], one_column)
+    skip = 1 if told else 0
+    rows = list(split_lines(lines[skip:], 1 + skip, separator))
+    return Grid(rows, separator, regroup_words if separator == SPACES else None, whole)
+
+
+def _tail_counts(tail: str, head: list[str]) -> bool:
+    """A last line with no line end is ordinary in a typed file, but torn in a recording."""
+    if is_blank([tail]):
+        return False
+    header = dict(recording.entries(split_lines(head[:50], 1, ","), ","))
+    if not recording.is_recording(header):
+        return True
+    return re.match(r'"?#\s*complete:', tail) is not None
+
+
+def _lost_digits(tail: str, before: list[str]) -> bool:
+    """Whether the last number is cut short, going by the lines before it."""
+    endings = [re.search(r"\d([.,]\d*)?([eE][-+]?\d*)?$", line[-40:]) for line in [*before, tail]]
+    digits = [len(match[0]) for match in endings if match]
+    return len(digits) > 3 and endings[-1] is not None and digits[-1] < min(digits[:-1])
+
+
+def _add_blocks(
+    builder: Builder, blocks: Iterable[list[str]], head: list[str], separator: str
+) -> tuple[list[str], int]:
+    """Adds every block; gives the last of them and the number of the line after it."""
+    block, number = head, len(head) + 1
+    for block in blocks:
+        if not _add_clean(builder, block, number, separator):
+            builder.add_rows(split_lines(block, number, separator))
+        number += len(block)
+    return block, number
+
+
+def _add_clean(builder: Builder, lines: list[str], first: int, separator: str) -> bool:
+    """Adds lines that are all alike and all numbers; False, with nothing added, for any others."""
+    numeric = builder.layout.numeric
+    if not numeric or CLOCK in builder.layout.forms or not lines[0].strip():
+        return False
+    plain = None if separator == SPACES else separator
+    cells = lines[0].split(plain)
+    used = [index for index, cell in enumerate(cells) if cell.strip()]
+    if not set(numeric) <= set(used) or used[-1] >= builder.width:
+        return False
+    gaps = len(used) < len(cells)
+    if gaps or builder.decimal == ",":
+        text = "\n".join(lines)
+        if builder.decimal == ",":
+            if "." in text or separator == ",":
+                return False
+            lines = text.replace(",", ".").split("\n")
+        if gaps and not _same_gaps(text, cells, separator):
+            return False
+    try:
+        values = np.loadtxt(
+            lines, delimiter=plain, comments=None, quotechar='"', ndmin=2,
+            usecols=used if gaps else None,
+        )  # fmt: skip
+    except ValueError:
+        return False
+    if values.shape != (len(lines), len(used)):
+        return False
+    columns = dict(zip(used, values.T, strict=True))
+    empty = np.full(len(lines), np.nan)
+    row_numbers = np.arange(first, first + len(lines), dtype=np.int32)
+    builder.add_numbers([columns.get(i, empty) for i in range(builder.width)], row_numbers)
+    return True
+
+
+def _same_gaps(text: str, cells: list[str], separator: str) -> bool:
+    """Whether every line has just the empty cells that `cells` has."""
+    mark = re.escape(separator)
+    line = mark.join(f"[^{mark}\n]++" if cell.strip() else " *+" for cell in cells)
+    return re.fullmatch(f"(?:{line}\n)*+", text + "\n") is not None

@@ -1,0 +1,139 @@
+"""The time of each row of a capture, in seconds."""
+
+import math
+
+import numpy as np
+
+from reduction.arrays import Flags, Floats
+from reduction.files import headings
+from reduction.files.choosing import Role, by_choice, describe, require_numbers, unit_of, unused
+from reduction.files.labview import X_VALUE
+from reduction.files.records import ReadOptions
+from reduction.files.table import Column, Table
+from reduction.problems import InputError, Notice
+from reduction.units import Kind
+
+_TIME = Role("time", Kind.TIME, headings.TIME, avoid=frozenset({"dt", "delta", "step", "interval"}))
+_DAY = 86400.0
+_DIALS = (3600.0, _DAY / 2, _DAY)  # mm:ss, a 12-hour clock and a 24-hour one start again
+
+
+def time_columns(table: Table, options: ReadOptions) -> list[Column]:
+    """The columns that hold time, the likeliest first."""
+    if options.time_column is not None:
+        return [require_numbers(by_choice(table, options.time_column))]
+
+    def rank(column: Column) -> float:
+        # LabVIEW fills X_Value with a row count when the program logs its own time beside it.
+        return 1.5 if column.clock else 0.5 if column.name == X_VALUE else _TIME.rank(column)
+
+    named = [column for column in table.columns if rank(column) and column.count]
+    # A bare `T` is as often a temperature.
+    named = [c for c in named if c.unit or c.clock or c.name.lower() != "t" or _rises(c.values)]
+    if named or any(column.timing is not None for column in table.columns):
+        return sorted(named, key=rank, reverse=True)
+    filled = [column for column in table.columns if column.count]
+    if len(filled) < 2 or (options.rate is None and len(filled) > 2 and filled[0].heading.text):
+        return []
+    chosen = None if options.pressure_column is None else by_choice(table, options.pressure_column)
+    plain = [c for c in unused(filled, [chosen]) if not c.heading.recognised and _rises(c.values)]
+    return plain[:1] if len(filled) == 2 or (plain and plain[0] is filled[0]) else []
+
+
+def seconds(
+    table: Table, times: list[Column], readings: Column, options: ReadOptions
+) -> tuple[Floats, list[Notice]]:
+    """The time of every row, NaN where it has none."""
+    if options.rate is not None:
+        return _by_rate(table, times, options.rate, options)
+    if times:
+        # Where each channel has its own time column, that is the nearest one to its left.
+        alike = [c for c in times if c.name == times[0].name and c.number < readings.number]
+        return _from_column(alike[-1] if alike else times[0], options)
+    if readings.timing is None:
+        raise InputError(
+            "no column is named as the time; choose it with --time-column, or give the samples "
+            f"a second with --rate. {describe(table)}"
+        )
+    warnings = []
+    if len(readings.timing) > 1 and readings.timing[1] - readings.timing[0] == 1:
+        message = (
+            "the header gives one sample a second, which LabVIEW also writes when it does not "
+            "know the rate; give --rate if that is wrong"
+        )
+        warnings.append(Notice("rate-assumed", message))
+    return readings.timing, warnings
+
+
+def out_of_order(table: Table, time: Floats, kept: Flags) -> Flags:
+    """The few kept rows whose time is astray. A clock that starts again is refused."""
+    astray = np.zeros(len(time), bool)
+    rows = np.flatnonzero(kept)
+    t = time[rows]
+    wrong = np.zeros(len(t), bool)
+    wrong[1:-1] = (t[1:-1] > t[2:]) & (t[:-2] <= t[2:])
+    wrong[0] = len(t) > 2 and t[0] > t[2] >= t[1]
+    wrong |= t < np.maximum.accumulate(np.where(wrong, -np.inf, t))
+    if wrong.sum() > max(2, len(t) // 100) or 3 * wrong.sum() > len(t):
+        at = int(np.flatnonzero(np.diff(t) < 0)[0])
+        raise InputError(
+            f"time goes back from {t[at]:.10g} s to {t[at + 1]:.10g} s at "
+            f"{table.place(rows[at + 1])}. If the file holds several captures, split it there; "
+            "if the time column is wrong, give --time-column or --rate"
+        )
+    astray[rows[wrong]] = True
+    return astray
+
+
+def _rises(values: Floats) -> bool:
+    steps = np.diff(values[np.isfinite(values)])
+    return bool((steps > 0).sum() > 10 * (steps < 0).sum())
+
+
+def _by_rate(
+    table: Table, times: list[Column], rate: float, options: ReadOptions
+) -> tuple[Floats, list[Notice]]:
+    if not (math.isfinite(rate) and 1e-9 < rate < 1e12):
+        raise InputError(f"the rate must be a number of samples a second above zero, not {rate:g}")
+    if options.time_column is not None:
+        raise InputError("give either --rate or --time-column, not both")
+    index = np.arange(table.rows, dtype=float)
+    warnings = [Notice("rate-used", f"--rate was used in place of {c}") for c in times[:1]]
+    skipped = np.diff(table.row_numbers) - 1
+    if len(table.columns) == 1 and 0 < np.count_nonzero(skipped) < len(skipped) / 2:
+        # In a single column an empty cell is an empty line, and its sample still took time.
+        index = (table.row_numbers - table.row_numbers[0]).astype(float)
+        message = (
+            f"lines with no number were counted as missing samples ({skipped.sum():,} in all, "
+            f"the first after {table.place(int(np.argmax(skipped > 0)))})"
+        )
+        warnings.append(Notice("rows-left-out", message))
+    return index / rate, warnings
+
+
+def _from_column(column: Column, options: ReadOptions) -> tuple[Floats, list[Notice]]:
+    if column.clock:
+        return _from_clock(column.values), []
+    if options.time_unit is not None or column.heading.unit_text:
+        return unit_of(column, options.time_unit, "--time-unit", Kind.TIME).to_si(column.values), []
+    first, last = np.nanmin(column.values), np.nanmax(column.values)
+    time, meaning = column.values, "seconds"
+    if 1e11 < first < 1e13:
+        time, meaning = time / 1000, "milliseconds"
+    elif 30_000 < first < 70_000 and last - first < 0.5:
+        time, meaning = (time - first) * _DAY, "Excel's days"
+    message = f"{column} was read as time in {meaning}; give --time-unit if that is wrong"
+    return time, [Notice("time-unit-assumed", message)]
+
+
+def _from_clock(values: Floats) -> Floats:
+    """Seconds from the first reading, carried over midnight."""
+    known = np.isfinite(values)
+    readings = values[known]
+    steps = np.diff(readings, prepend=readings[0])
+    turns = np.zeros(len(steps))
+    for dial in _DIALS:
+        turns[(steps >= -dial) & (steps < -0.9 * dial)] = dial
+    time = values.copy()
+    time[known] = np.round(readings - readings[0] + np.cumsum(turns), 6)
+    return time
