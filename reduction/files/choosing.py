@@ -78,6 +78,25 @@ def by_choice(table: Table, choice: str | int) -> Column:
     raise InputError(f"there is no column {quoted(str(choice))}{hint}. {describe(table)}")
 
 
+def choose_sheet(names: Sequence[str], choice: str | int | None, noun: str) -> str:
+    """The sheet or TDMS group with this name or this number from 1, or else the only one."""
+    if not names:
+        raise NoDataError(f"no data: the file has no {noun}")
+    offered = listed(map(quoted, names))
+    if choice is None:
+        if len(names) > 1:
+            raise InputError(f"several {noun}s hold tables ({offered}); choose one with --sheet")
+        return names[0]
+    wanted = str(choice).strip().casefold()
+    for name in names:
+        if name.strip().casefold() == wanted:
+            return name
+    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
+        return names[int(wanted) - 1]
+    hint = near_match(wanted, names)
+    raise InputError(f"there is no {noun} {quoted(str(choice))}{hint}; the file has {offered}")
+
+
 def likeliest(table: Table, role: Role, taken: Collection[Column | None] = ()) -> list[Column]:
     """The columns that fit `role` best; one with numbers comes before any without."""
     ranks = [

@@ -8,9 +8,12 @@ from reduction.files.builder import Builder
 from reduction.files.cells import decimal_mark, is_ambiguous
 from reduction.files.errors import quoted
 from reduction.files.layout import Regroup, Row, find_layout, is_comment, transpose
+from reduction.files.limits import MAX_POINTS
 from reduction.files.records import Source
 from reduction.files.table import Table
 from reduction.problems import Notice
+
+HEAD_ROWS = MAX_POINTS + 500  # room for titles above the longest table of points
 
 _DECIMAL_SAMPLE = 300  # rows
 

@@ -3,6 +3,7 @@
 import hashlib
 from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
 from reduction.files.errors import reading
 from reduction.files.records import ReadOptions, Source
@@ -23,9 +24,25 @@ def read_table(
         check_is_file(path)
         with path.open("rb") as file:
             source = Source(name, hashlib.file_digest(file, "sha256").hexdigest())
-            file.seek(0)
-            table = read_text(file, source, options)
+            table = _read(file, source, options)
     return replace(table, warnings=tuple(notice.about(name) for notice in table.warnings))
+
+
+def _read(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
+    file.seek(0)
+    start = file.read(4)
+    file.seek(0)
+    if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+        from reduction.files.workbook import read_workbook
+
+        return read_workbook(file, source, options)
+    if start == b"TDSm":
+        from reduction.files.tdms import read_tdms
+
+        return read_tdms(file, source, options)
+    if start == b"TDSh":
+        raise InputError("this is the index of a TDMS file; give the .tdms file itself")
+    return read_text(file, source, options)
 
 
 def check_is_file(path: Path) -> None:

@@ -12,9 +12,9 @@ from reduction.files import labview, recording
 from reduction.files.builder import Builder
 from reduction.files.cells import CLOCK
 from reduction.files.decoding import SAMPLE_BYTES, encoding_name, find_encoding
-from reduction.files.grid import Grid
+from reduction.files.grid import HEAD_ROWS, Grid
 from reduction.files.layout import is_blank
-from reduction.files.limits import MAX_LINE, MAX_POINTS, check_limit
+from reduction.files.limits import MAX_LINE, check_limit
 from reduction.files.records import ReadOptions, Source
 from reduction.files.splitting import (
     SEPARATORS,
@@ -27,7 +27,6 @@ from reduction.files.table import Table
 from reduction.problems import InputError
 
 _BLOCK = 1 << 17  # characters
-_HEAD_LINES = MAX_POINTS + 500
 _HEAD_CHARACTERS = 4 * MAX_LINE
 
 
@@ -56,7 +55,7 @@ class _Lines:
         for block in self:
             lines += block
             size += sum(map(len, block))
-            if len(lines) >= _HEAD_LINES or size >= _HEAD_CHARACTERS:
+            if len(lines) >= HEAD_ROWS or size >= _HEAD_CHARACTERS:
                 break
         return lines
 

@@ -1,0 +1,85 @@
+"""LabVIEW's binary TDMS files. A group of channels is one table."""
+
+import io
+import logging
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO
+
+import numpy as np
+from nptdms import TdmsFile
+from nptdms.log import log_manager
+
+from reduction.arrays import Floats
+from reduction.files.choosing import choose_sheet
+from reduction.files.headings import parse_heading
+from reduction.files.limits import MAX_POINTS, check_shape
+from reduction.files.records import ReadOptions, Source
+from reduction.files.table import Column, Table
+from reduction.problems import InputError, Notice
+
+_LEAD_IN = 28  # bytes before each segment
+_BIG_ENDIAN = 0x40
+
+log_manager.set_level(logging.ERROR)  # what it would print of a cut-off file is warned of here
+
+
+def read_tdms(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
+    # In memory, a damaged length can ask for no more bytes than the file has.
+    content = file.read()
+    end, whole = _extent(content)
+    with _damage():
+        groups = {g.name: g for g in TdmsFile.read_metadata(io.BytesIO(content[:end])).groups()}
+        lengths = {name: [len(c) for c in group.channels()] for name, group in groups.items()}
+    check_shape(sum(map(sum, lengths.values())) // 4, 4)
+    names = list(groups)
+    if options.sheet is None:  # a group of single values holds settings
+        names = [name for name in names if max(lengths[name], default=0) > 1] or names[:1]
+    name = choose_sheet(names, options.sheet, "group")
+    rows = max(lengths[name], default=0)
+    check_shape(rows, len(lengths[name]))
+    with _damage(), np.errstate(all="ignore"):
+        channels = TdmsFile.read(io.BytesIO(content[:end]))[name].channels()
+        columns = tuple(_column(n, channel, rows) for n, channel in enumerate(channels, 1))
+    message = "the file was cut off before its end; its whole samples are kept"
+    warnings = () if whole else (Notice("incomplete", message),)
+    dialect = {"format": "TDMS", "group": name}
+    return Table(source, columns, np.arange(1, rows + 1, dtype=np.int32), dialect, warnings)
+
+
+@contextmanager
+def _damage() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # npTDMS has no error class of its own
+        raise InputError(f"this TDMS file is damaged ({str(error)[:100]})") from error
+
+
+def _extent(content: bytes) -> tuple[int, bool]:
+    """Where the segments end, and whether the last is whole with nothing after it."""
+    end = 0
+    while content[end : end + 4] == b"TDSm" and end + _LEAD_IN <= len(content):
+        order = ">" if content[end + 4] & _BIG_ENDIAN else "<"
+        end += _LEAD_IN + struct.unpack_from(order + "Q", content, end + 12)[0]
+    return min(end, len(content)), end == len(content)
+
+
+def _column(number: int, channel: Any, rows: int) -> Column:
+    data, properties = channel[:], channel.properties
+    values = np.full(rows, np.nan)
+    clock = data.dtype.kind == "M"
+    if clock and len(data):
+        values[: len(data)] = (data - data[0]) / np.timedelta64(1, "s")
+    elif data.dtype.kind in "fiub":
+        values[: len(data)] = np.where(np.isfinite(data), data, np.nan)
+    heading = parse_heading(channel.name, str(properties.get("unit_string", "")))
+    texts = tuple(map(str, data[:MAX_POINTS].tolist()))
+    return Column(number, heading, values, texts, clock, _timing(properties, rows))
+
+
+def _timing(properties: dict[str, Any], rows: int) -> Floats | None:
+    step = float(properties.get("wf_increment", 0))
+    if not step > 0:
+        return None
+    return float(properties.get("wf_start_offset", 0)) + step * np.arange(rows, dtype=float)
