@@ -1,0 +1,59 @@
+"""`gaslab nozzle`."""
+
+from pathlib import Path
+
+import click
+
+from app.cli.options import ambient_option, barometer, file_argument, sheet_option, units_option
+from app.cli.output import json_option, print_json, print_table, warn
+
+_ROOM_TEMPERATURE = 294.26  # K; where no T₁ is typed, only its being constant matters here
+
+
+@click.command("nozzle")
+@file_argument
+@ambient_option
+@click.option("--unit", metavar="UNIT", help="Unit of both pressure columns, such as psig.")
+@sheet_option
+@units_option
+@json_option
+def command(
+    file: Path,
+    ambient_pressure: str | None,
+    unit: str | None,
+    sheet: str | None,
+    units: str,
+    as_json: bool,
+) -> None:
+    """Find the critical pressure ratio of each sweep in a table."""
+    from app.display import UNIT_SYSTEMS, format_estimate, format_value
+    from reduction.analysis import nozzle_json
+    from reduction.documents import document
+    from reduction.experiment.model import Conditions
+    from reduction.files import ReadOptions, read_nozzle_points
+    from reduction.parts import reduce_nozzle
+    from reduction.problems import SIMULATED
+
+    ambient, warnings = barometer(ambient_pressure)
+    points = read_nozzle_points(file, ReadOptions(unit=unit, sheet=sheet), ambient=ambient)
+    nozzle = reduce_nozzle(points, Conditions(ambient, _ROOM_TEMPERATURE))
+    simulated = points.source.simulated
+    warnings = [*[SIMULATED] * simulated, *warnings, *nozzle.warnings]
+    warn(warnings)
+    if as_json:
+        print_json(document(nozzle_json(nozzle) | {"simulated": simulated}, warnings))
+        return
+    gauge = UNIT_SYSTEMS[units].gauge
+    rows = [
+        (
+            format_value(sweep.upstream_pressure.value or 0.0, gauge, 3),
+            format_estimate(sweep.critical_back_pressure, gauge),
+            format_estimate(sweep.critical.ratio),
+            *("none" if p is None else format_value(p, gauge, 3) for p in sweep.bracket),
+        )
+        for sweep in nozzle.sweeps
+    ]
+    print_table(
+        [("upstream", "critical back pressure", "ratio", "last choked", "first fallen"), *rows]
+    )
+    click.echo(f"Mean critical ratio: {format_estimate(nozzle.critical_ratio)} (95% limits)")

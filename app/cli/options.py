@@ -1,0 +1,49 @@
+"""Options that several commands share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from reduction import InputError, Notice
+
+file_argument = click.argument("file", type=click.Path(path_type=Path))
+sheet_option = click.option(
+    "--sheet", metavar="NAME", help="Sheet of a workbook, by name or number from 1."
+)
+ambient_option = click.option(
+    "--ambient-pressure",
+    metavar="Q",
+    help='Barometer, such as "29.24 inHg".  [default: 14.696 psia]',
+)
+units_option = click.option(
+    "--units",
+    type=click.Choice(["lab", "si"], case_sensitive=False),
+    default="lab",
+    show_default=True,
+    help="Units to show. JSON always has the lab's.",
+)
+
+
+@contextmanager
+def reading_option(flag: str) -> Iterator[None]:
+    """Names the option in any complaint about its value."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from error
+
+
+def barometer(text: str | None) -> tuple[float, list[Notice]]:
+    """The value of --ambient-pressure in Pa, with a warning if it is absent or implausible."""
+    from reduction.units import STANDARD_ATMOSPHERE, parse_barometer
+
+    if text is None:
+        message = "No ambient pressure was given, so 14.696 psia is used; see --ambient-pressure"
+        return STANDARD_ATMOSPHERE, [Notice("ambient-assumed", message)]
+    with reading_option("--ambient-pressure"):
+        pressure = parse_barometer(text)
+    if 0.6 < pressure / STANDARD_ATMOSPHERE < 1.1:
+        return pressure, []
+    return pressure, [Notice("implausible", f"An ambient pressure of {text} is implausible")]

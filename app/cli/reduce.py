@@ -1,0 +1,44 @@
+"""`gaslab reduce`."""
+
+from pathlib import Path
+
+import click
+
+from app.cli.options import units_option
+from app.cli.output import json_option, print_json, print_table, warn
+
+
+@click.command("reduce")
+@click.argument("experiment", metavar="DIR", type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Where the report goes.  [default: DIR/report]",
+)
+@units_option
+@json_option
+def command(experiment: Path, out: Path | None, units: str, as_json: bool) -> None:
+    """Reduce an experiment (a folder or a zip) and write its report."""
+    from reduction.analysis import reduce_experiment, results_json
+
+    results = reduce_experiment(experiment)
+    warn(results.warnings)
+    if as_json:
+        print_json(results_json(results))
+        return
+
+    from app.display import UNIT_SYSTEMS
+    from app.report import headlines, write_report
+
+    report = write_report(results, out or _beside(experiment), UNIT_SYSTEMS[units])
+    print_table([(line.name, line.text) for line in headlines(results, UNIT_SYSTEMS[units])])
+    click.echo(f"Report: {report.resolve()}")
+
+
+def _beside(experiment: Path) -> Path:
+    if experiment.is_dir():
+        return experiment / "report"
+    if experiment.suffix.lower() == ".toml":
+        return experiment.parent / "report"
+    return experiment.with_name(f"{experiment.stem}-report")
