@@ -2,9 +2,10 @@
 
 from reduction.experiment.folder import data_path, open_experiment
 from reduction.experiment.loading import load_experiment, parse_apparatus
-from reduction.experiment.model import FORMAT, Apparatus, Conditions, DataFile, Experiment, RunEntry
+from reduction.experiment.model import Apparatus, Conditions, DataFile, Experiment, RunEntry
 from reduction.experiment.toml import read_toml
 from reduction.experiment.validation import validate
+from reduction.files.recording import FORMAT
 
 __all__ = [
     "FORMAT",

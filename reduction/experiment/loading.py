@@ -89,7 +89,8 @@ def _apparatus(table: "schema.ApparatusTable", file_name: str) -> Apparatus:
 
 
 def _options(table: "schema.FileTable") -> ReadOptions:
-    return ReadOptions(**table.model_dump(include={field.name for field in fields(ReadOptions)}))
+    keys = table.model_dump(include={field.name for field in fields(ReadOptions)})
+    return ReadOptions(**keys, from_settings=True)
 
 
 def _data_file(table: "schema.FileTable | None") -> DataFile | None:

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from reduction.files.records import ReadOptions
 from reduction.problems import Notice
 
-FORMAT = 1
-
 
 @dataclass(frozen=True)
 class Conditions:

@@ -9,12 +9,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from reduction.experiment.toml import tidy
+from reduction.experiment.toml import FILL_IN, tidy
 from reduction.files.errors import quoted
 from reduction.problems import InputError
 from reduction.units import Kind, parse_barometer, parse_quantity, parse_unit
-
-FILL_IN = "FILL IN"
 
 
 def _text(value: Any) -> str:

@@ -13,6 +13,8 @@ from reduction.files.reader import check_is_file
 from reduction.files.recording import check_format
 from reduction.problems import InputError
 
+FILL_IN = "FILL IN"  # marks what a draft leaves to a person
+
 # What word processors and web pages put in place of spaces and quotes.
 _LOOK_ALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u3000": " ", "“": '"', "”": '"'})
 

@@ -43,7 +43,8 @@ class Builder:
         return is_comment(cells)
 
     def add_rows(self, rows: Iterable[Row]) -> None:
-        numbers, kept = [], []
+        numbers: list[int] = []
+        kept: list[list[str]] = []
         for row in rows:
             cells = row.cells
             if len(cells) != self.width or not cells or not cells[0][-1:].isdigit() or (
@@ -132,8 +133,8 @@ class Builder:
                 self._thousands_told = True
                 whole = cell.strip().replace(mark, "")
                 message = (
-                    f"{quoted(cell.strip())} in row {number} was read as {whole}, taking "
-                    f"'{self.decimal}' as the decimal mark; if that is wrong, use one mark throughout"
+                    f"{quoted(cell.strip())} in row {number} was read as {whole}, with "
+                    f"'{self.decimal}' as the decimal mark; if that is wrong, retype it"
                 )
                 self.warnings.append(Notice("thousands-mark", message))
                 return

@@ -19,7 +19,7 @@ from reduction.files.choosing import (
     unit_of,
     unused,
 )
-from reduction.files.errors import NoDataError, listed, reading
+from reduction.files.errors import NoDataError, listed, named, reading
 from reduction.files.reader import NO_OPTIONS, read_table
 from reduction.files.records import Capture, ReadOptions
 from reduction.files.table import Column, Table
@@ -37,18 +37,22 @@ def read_capture(
 
 
 def capture_from(table: Table, options: ReadOptions) -> Capture:
-    with reading(table.source.name), np.errstate(over="ignore", invalid="ignore"):
+    name = table.source.name
+    with reading(name, options.from_settings), np.errstate(over="ignore", invalid="ignore"):
         require_rows(table)
         times = timing.time_columns(table, options)
         column = require_numbers(_readings(table, times, options))
-        time, warnings = timing.seconds(table, times, column, options)
+        clock = timing.time_column_of(column, times)
+        time, warnings = timing.seconds(table, clock, column, options)
         told = options.unit or (options.signal_unit if options.pressure_column is None else None)
         unit = unit_of(column, told, "--unit", Kind.PRESSURE, Kind.VOLTAGE)
         if unit.kind is Kind.PRESSURE:
             require_basis(column, unit)
         time, values = _usable(table, time, column, warnings)
-        notices = table.warnings + tuple(w.about(table.source.name) for w in warnings)
-        return Capture(table.source, time, unit.to_si(values), unit.basis or "signal", notices)
+        notices = table.warnings + named(name, warnings, options.from_settings)
+        use = f"{'pressure' if unit.basis else 'signal'} in {unit.name}"
+        source = table.source_using({"time": None if options.rate else clock, use: column})
+        return Capture(source, time, unit.to_si(values), unit.basis or "signal", notices)
 
 
 def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column:

@@ -2,13 +2,15 @@
 
 import difflib
 import lzma
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from zipfile import BadZipFile
 
-from reduction.problems import InputError
+from reduction.problems import InputError, Notice
 
+OPTION = re.compile(r"--(unit|sheet|rate|(?:time|pressure|signal)-(?:unit|column))\b")
 ZIP_FAULTS = (BadZipFile, EOFError, RuntimeError, ValueError, lzma.LZMAError, zlib.error)
 
 
@@ -16,13 +18,26 @@ class NoDataError(InputError):
     """A table that has no rows."""
 
 
+def about(name: str, message: str, from_settings: bool = False) -> str:
+    """`message` led by its file's name, with any options as keys if the user is typing keys."""
+    if from_settings and OPTION.search(message):
+        message = OPTION.sub(lambda match: match[1].replace("-", "_"), message)
+        message = re.sub(r"\b(\w*unit) (psi[ag]|\w*(?:Pa|bar)[ag]|mV|s)\b", r'\1 = "\2"', message)
+        message += " (keys go under this file's entry in experiment.toml)"
+    return f"{name}: {message}"
+
+
+def named(name: str, warnings: Iterable[Notice], from_settings: bool = False) -> tuple[Notice, ...]:
+    return tuple(Notice(w.code, about(name, w.message, from_settings)) for w in warnings)
+
+
 @contextmanager
-def reading(name: str) -> Iterator[None]:
+def reading(name: str, from_settings: bool = False) -> Iterator[None]:
     """Puts `name` before any refusal raised inside, and words the system's own errors."""
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{name}: {error}") from error
+        raise type(error)(about(name, str(error), from_settings)) from error
     except (FileNotFoundError, NotADirectoryError) as error:
         raise InputError(f"{name}: there is no such file") from error
     except PermissionError as error:

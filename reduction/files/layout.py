@@ -58,8 +58,8 @@ def find_layout(rows: Sequence[Row], regroup: Regroup | None = None) -> Layout:
     shapes = _shapes(rows)
     if not shapes:
         named = [row.cells for row in rows if not is_comment(row.cells) and not is_blank(row.cells)]
-        headings = tuple(map(parse_heading, named[-1] if named else []))
-        return Layout(len(rows), headings, ("",) * len(headings), ())
+        names = named[-1] if named else []
+        return Layout(len(rows), tuple(map(parse_heading, names)), ("",) * len(names), ())
     counts = Counter(shapes.values())
     numeric = max(reversed(counts), key=lambda shape: counts[shape] * min(len(shape), 4))
     usual = [index for index, shape in shapes.items() if set(shape) >= set(numeric)]

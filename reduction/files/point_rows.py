@@ -1,6 +1,7 @@
 """What every table of points shares: which rows count, their marks, and their units."""
 
 import re
+from itertools import compress
 from typing import TypedDict
 
 import numpy as np
@@ -8,9 +9,9 @@ import numpy as np
 from reduction.arrays import Flags, Floats
 from reduction.files.cells import is_missing
 from reduction.files.choosing import require_basis, require_numbers, require_rows, unit_of
-from reduction.files.errors import NoDataError, listed, quoted
+from reduction.files.errors import NoDataError, listed, named, quoted
 from reduction.files.limits import MAX_POINTS, check_limit
-from reduction.files.records import Source
+from reduction.files.records import ReadOptions, Source
 from reduction.files.table import Column, Table
 from reduction.problems import InputError, Notice
 from reduction.units import STANDARD_ATMOSPHERE, Kind, Unit, parse_unit
@@ -37,7 +38,8 @@ class PointRows:
         check_limit(table.rows, MAX_POINTS, "rows in a table of points")
         self.table = table
         self._ambient = ambient
-        self._kept = np.arange(table.rows)
+        self._kept = list(range(table.rows))
+        self._uses: dict[str, Column | None] = {}
         self._warnings: list[Notice] = []
         self._note = self._named("note", "notes", "comment", "comments", "remark", "remarks")
 
@@ -55,52 +57,54 @@ class PointRows:
             require_numbers(column)
         gaps = np.array([~(np.abs(column.values) < _LARGEST) for column in columns])
         kept = ~gaps.any(axis=0)
-        torn = gaps.all(axis=0)
+        torn = np.asarray(gaps.all(axis=0))
         self._warnings += self.table.left_out(torn, "being torn or having no readings")
         for column, gap in zip(columns, gaps, strict=True):
-            found = [quoted(text) for i in np.flatnonzero(gap & ~torn) if (text := column.text(i))]
+            texts = map(column.text, np.flatnonzero(gap & ~torn).tolist())
+            found = [quoted(text) for text in texts if text]
             why = f"with {listed(found, 3) or 'nothing'} for a number in {column}"
             self._warnings += self.table.left_out(gap & ~torn, why)
             torn |= gap
         summaries = kept & self._summaries()
         self._warnings += self.table.left_out(summaries, "as a summary of other rows")
-        self._kept = np.flatnonzero(kept & ~summaries)
+        self._kept = np.flatnonzero(kept & ~summaries).tolist()
         if not self.count:
             raise NoDataError(f"no data: no row has a number in each of {listed(columns)}")
 
-    def si(self, column: Column, unit: Unit) -> Floats:
+    def si(self, use: str, column: Column, unit: Unit) -> Floats:
+        self._uses[f"{use} in {unit.name}"] = column
         return unit.to_si(column.values[self._kept])
 
-    def gauge(self, column: Column, told: str | None) -> Floats:
+    def gauge(self, use: str, column: Column, told: str | None) -> Floats:
         unit = unit_of(column, told, "--unit", Kind.PRESSURE)
         require_basis(column, unit)
         if unit.basis == "gauge":
-            return self.si(column, unit)
+            return self.si(use, column, unit)
         if self._ambient is None:
             self.warn(
                 "ambient-assumed",
-                "no ambient pressure was given, so 14.696 psia was taken from its absolute pressures",
+                "no ambient pressure was given, so 14.696 psia was used to find gauge pressures",
             )
-        return self.si(column, unit) - (self._ambient or STANDARD_ATMOSPHERE)
+        return self.si(use, column, unit) - (self._ambient or STANDARD_ATMOSPHERE)
 
     def flow(self, column: Column) -> Floats:
         if column.unit is not None or column.heading.unit_text:
-            return self.si(column, unit_of(column, None, None, Kind.FLOW))
+            return self.si("flow", column, unit_of(column, None, None, Kind.FLOW))
         self.warn("unit-assumed", f"{column} has no unit, and was read as L/min")
-        return self.si(column, parse_unit("L/min", Kind.FLOW))
+        return self.si("flow", column, parse_unit("L/min", Kind.FLOW))
 
     def temperature(self, column: Column | None) -> Floats:
         """Kelvins, NaN where not given."""
-        if column is None or not "".join(column.texts).strip() + "x" * column.count:
+        if column is None or all(map(is_missing, column.texts)):
             return np.full(self.count, np.nan)
         if column.unit is None:
             self.warn(
                 "unit-missing", f"{column} was not used: write (degF) or (degC) after its name"
             )
             return np.full(self.count, np.nan)
-        kelvins = self.si(column, column.unit)
+        kelvins = self.si("temperature", column, column.unit)
         usable = (kelvins > 0) & (kelvins < _LARGEST)
-        for index in self._kept[~usable]:
+        for index in compress(self._kept, ~usable):
             if not is_missing(column.text(index)):
                 place, text = self.table.place(index), quoted(column.text(index))
                 self.warn("cell-unread", f"{place}: {text} is not a temperature, and was not used")
@@ -116,19 +120,22 @@ class PointRows:
             labels.append(_unguarded(column.text(index)) or labels[-1])
         return tuple(labels[index + 1] for index in self._kept)
 
-    def shared(self) -> Shared:
+    def shared(self, options: ReadOptions) -> Shared:
         """The fields that all points have. Asked for last, since it gathers the warnings."""
-        note, source = self._note, self.table.source
+        note, excluded = self._note, self._excluded()
+        source = self.table.source_using(self._uses)
         return Shared(
             source=source,
-            excluded=self._excluded(),
+            excluded=excluded,
             notes=tuple(_unguarded(note.text(i)) if note else "" for i in self._kept),
-            warnings=self.table.warnings + tuple(w.about(source.name) for w in self._warnings),
+            warnings=self.table.warnings
+            + named(source.name, self._warnings, options.from_settings),
         )
 
     def _named(self, *names: str) -> Column | None:
-        columns = self.table.columns
-        return next((c for c in columns if c.name.lower().strip(" .?#") in names), None)
+        found = [c for c in self.table.columns if c.name.lower().strip(" .?#") in names]
+        self._uses[names[0]] = found[0] if found else None
+        return self._uses[names[0]]
 
     def _summaries(self) -> Flags:
         found = np.zeros(self.table.rows, bool)

@@ -91,20 +91,20 @@ def read_orifice_points(
 def calibration_from(
     table: Table, options: ReadOptions, ambient: float | None
 ) -> CalibrationPoints:
-    with reading(table.source.name):
+    with reading(table.source.name, options.from_settings):
         rows = PointRows(table, ambient)
         pressure, signal = _calibration_columns(rows, options)
         rows.keep_complete(pressure, signal)
         signal_unit = unit_of(signal, options.signal_unit, "--signal-unit", Kind.VOLTAGE)
         return CalibrationPoints(
-            pressure=rows.gauge(pressure, options.unit),
-            signal=rows.si(signal, signal_unit),
-            **rows.shared(),
+            pressure=rows.gauge("pressure", pressure, options.unit),
+            signal=rows.si("signal", signal, signal_unit),
+            **rows.shared(options),
         )
 
 
 def nozzle_from(table: Table, options: ReadOptions, ambient: float | None) -> NozzlePoints:
-    with reading(table.source.name):
+    with reading(table.source.name, options.from_settings):
         rows = PointRows(table, ambient)
         back = _required(table, BACK)
         upstream = _upstream(table, back)
@@ -113,35 +113,41 @@ def nozzle_from(table: Table, options: ReadOptions, ambient: float | None) -> No
         flow = _required(table, FLOW)
         rows.keep_complete(upstream, back, flow)
         return NozzlePoints(
-            upstream_pressure=rows.gauge(upstream, options.unit),
-            back_pressure=rows.gauge(back, options.unit),
+            upstream_pressure=rows.gauge(UPSTREAM.name, upstream, options.unit),
+            back_pressure=rows.gauge(BACK.name, back, options.unit),
             flow=rows.flow(flow),
             temperature=rows.temperature(only(likeliest(table, _TEMPERATURE), _TEMPERATURE)),
             sweep=rows.sweeps(),
-            **rows.shared(),
+            **rows.shared(options),
         )
 
 
 def orifice_from(table: Table, options: ReadOptions, ambient: float | None) -> OrificePoints:
-    with reading(table.source.name):
+    with reading(table.source.name, options.from_settings):
         rows = PointRows(table, ambient)
-        water = [c for c in table.columns if c.unit and c.unit.name.endswith("H2O")]
-        differential = only(likeliest(table, DIFFERENTIAL) or water, DIFFERENTIAL)
+        differential = only(differentials(table), DIFFERENTIAL)
         if differential is None:
             raise missing(table, DIFFERENTIAL)
         flow, upstream = _required(table, FLOW), _upstream(table, differential)
         rows.keep_complete(differential, flow)
+        unit = unit_of(differential, None, None, Kind.PRESSURE)
         return OrificePoints(
-            differential=rows.si(differential, unit_of(differential, None, None, Kind.PRESSURE)),
+            differential=rows.si(DIFFERENTIAL.name, differential, unit),
             flow=rows.flow(flow),
             upstream_pressure=(
-                rows.gauge(upstream, options.unit)
+                rows.gauge(UPSTREAM.name, upstream, options.unit)
                 if upstream is not None and upstream.count
                 else np.full(rows.count, np.nan)
             ),
             temperature=rows.temperature(only(likeliest(table, _TEMPERATURE), _TEMPERATURE)),
-            **rows.shared(),
+            **rows.shared(options),
         )
+
+
+def differentials(table: Table) -> list[Column]:
+    """The columns named as a pressure difference, or else those in a height of water."""
+    water = [c for c in table.columns if c.unit and c.unit.name.endswith("H2O")]
+    return likeliest(table, DIFFERENTIAL) or water
 
 
 def _required(table: Table, role: Role) -> Column:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
-from reduction.files.errors import reading
+from reduction.files.errors import named, reading
 from reduction.files.records import ReadOptions, Source
 from reduction.files.table import Table
 from reduction.files.text import read_text
@@ -20,12 +20,12 @@ def read_table(
     """The table in a text file, a workbook or a LabVIEW file. It may have no rows."""
     path = Path(path)
     name = name or path.name
-    with reading(name):
+    with reading(name, options.from_settings):
         check_is_file(path)
         with path.open("rb") as file:
             source = Source(name, hashlib.file_digest(file, "sha256").hexdigest())
             table = _read(file, source, options)
-    return replace(table, warnings=tuple(notice.about(name) for notice in table.warnings))
+    return replace(table, warnings=named(name, table.warnings))
 
 
 def _read(file: BinaryIO, source: Source, options: ReadOptions) -> Table:

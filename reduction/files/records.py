@@ -23,6 +23,8 @@ class ReadOptions:
     signal_unit: str | None = None
     sheet: str | int | None = None
     rate: float | None = None  # Hz
+    # Whether messages should name keys of experiment.toml, and not options of a command.
+    from_settings: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Source:
     sha256: str = ""
     header: Mapping[str, str] = field(default_factory=dict)  # its `# key: value` lines
     complete: bool | None = None  # False for a cut-off recording, None for a foreign file
+    columns: Mapping[int, str] = field(default_factory=dict)  # each one used, from 1, and as what
 
     @property
     def simulated(self) -> bool:

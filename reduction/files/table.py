@@ -1,7 +1,8 @@
 """A file's table as it was read, before any column is given a meaning."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,10 +36,17 @@ class Column:
     def unit(self) -> Unit | None:
         return self.heading.unit
 
-    @property
+    @cached_property
     def count(self) -> int:
         """How many of its cells are numbers."""
         return int(np.isfinite(self.values).sum())
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """Its least and greatest number."""
+        return (
+            (float(np.nanmin(self.values)), float(np.nanmax(self.values))) if self.count else None
+        )
 
     def text(self, index: int) -> str:
         return self.texts[index].strip() if index < len(self.texts) else ""
@@ -63,6 +71,18 @@ class Table:
     @property
     def rows(self) -> int:
         return len(self.row_numbers)
+
+    @property
+    def rows_with_numbers(self) -> int:
+        filled = np.zeros(self.rows, bool)
+        for column in self.columns:
+            filled |= np.isfinite(column.values)
+        return int(filled.sum())
+
+    def source_using(self, uses: Mapping[str, Column | None]) -> Source:
+        """The source, with a record of which column was read as what."""
+        columns = {column.number: use for use, column in uses.items() if column is not None}
+        return replace(self.source, columns=columns)
 
     def place(self, index: int) -> str:
         """Where a person finds this row."""

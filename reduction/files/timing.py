@@ -40,16 +40,20 @@ def time_columns(table: Table, options: ReadOptions) -> list[Column]:
     return plain[:1] if len(filled) == 2 or (plain and plain[0] is filled[0]) else []
 
 
+def time_column_of(readings: Column, times: list[Column]) -> Column | None:
+    """Where each channel has its own time column, that is the nearest one to its left."""
+    alike = [c for c in times if c.name == times[0].name and c.number < readings.number]
+    return alike[-1] if alike else next(iter(times), None)
+
+
 def seconds(
-    table: Table, times: list[Column], readings: Column, options: ReadOptions
+    table: Table, column: Column | None, readings: Column, options: ReadOptions
 ) -> tuple[Floats, list[Notice]]:
     """The time of every row, NaN where it has none."""
     if options.rate is not None:
-        return _by_rate(table, times, options.rate, options)
-    if times:
-        # Where each channel has its own time column, that is the nearest one to its left.
-        alike = [c for c in times if c.name == times[0].name and c.number < readings.number]
-        return _from_column(alike[-1] if alike else times[0], options)
+        return _by_rate(table, column, options.rate, options)
+    if column is not None:
+        return _from_column(column, options)
     if readings.timing is None:
         raise InputError(
             "no column is named as the time; choose it with --time-column, or give the samples "
@@ -91,14 +95,14 @@ def _rises(values: Floats) -> bool:
 
 
 def _by_rate(
-    table: Table, times: list[Column], rate: float, options: ReadOptions
+    table: Table, column: Column | None, rate: float, options: ReadOptions
 ) -> tuple[Floats, list[Notice]]:
     if not (math.isfinite(rate) and 1e-9 < rate < 1e12):
         raise InputError(f"the rate must be a number of samples a second above zero, not {rate:g}")
     if options.time_column is not None:
         raise InputError("give either --rate or --time-column, not both")
     index = np.arange(table.rows, dtype=float)
-    warnings = [Notice("rate-used", f"--rate was used in place of {c}") for c in times[:1]]
+    warnings = [Notice("rate-used", f"--rate was used in place of {column}")] if column else []
     skipped = np.diff(table.row_numbers) - 1
     if len(table.columns) == 1 and 0 < np.count_nonzero(skipped) < len(skipped) / 2:
         # In a single column an empty cell is an empty line, and its sample still took time.
@@ -116,7 +120,7 @@ def _from_column(column: Column, options: ReadOptions) -> tuple[Floats, list[Not
         return _from_clock(column.values), []
     if options.time_unit is not None or column.heading.unit_text:
         return unit_of(column, options.time_unit, "--time-unit", Kind.TIME).to_si(column.values), []
-    first, last = np.nanmin(column.values), np.nanmax(column.values)
+    first, last = column.span or (0.0, 0.0)
     time, meaning = column.values, "seconds"
     if 1e11 < first < 1e13:
         time, meaning = time / 1000, "milliseconds"
