@@ -1,0 +1,240 @@
+"""Fits the tank model to all the runs together, and finds what its results are sensitive to."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from reduction.arrays import Floats
+from reduction.experiment.model import Conditions
+from reduction.flow import Gas, jobson
+from reduction.refined.condensing import Condensed
+from reduction.refined.vessel import USUAL_EXPONENT, History, Vessels, Wall, vent
+
+
+class Knob(IntEnum):
+    """What the model of one run depends on."""
+
+    # Fitted to each run.
+    LOG_AREA = 0
+    HEAD_START = 1  # ln P lost before the nominal opening: in effect the start pressure
+    WARMTH = 2  # K above the wall at the opening
+    # Fitted once for all runs.
+    LOG_HEAT = 3
+    HEAT_EXPONENT = 4
+    INCOMPRESSIBLE = 5
+    # Errors in what was given. They stay at zero, and only their effect is found.
+    GAIN = 6  # relative, of gauge pressure
+    OFFSET = 7  # Pa
+    BAROMETER = 8  # Pa
+    ROOM_TEMPERATURE = 9  # K
+    VOLUME = 10  # relative
+
+
+class Outcome(IntEnum):
+    """What is derived for each run, as logarithms."""
+
+    AREA = 0
+    INITIAL_MASS = 1
+    ESCAPED_MASS = 2
+    ESCAPED_FRACTION = 3
+    HEAT_FACTOR = 4
+
+
+_OWN, _FITTED = 3, 6  # knobs below these numbers
+_NUDGES = np.array([1e-5, 1e-5, 1e-3, 1e-4, 1e-4, 1e-4, 1e-5, 1.0, 1.0, 1e-3, 1e-5])
+# Each fitted knob: what is expected before the data speak, its spread, and hard limits.
+_USUAL, _SPREAD, _LOWEST, _HIGHEST = np.array(
+    [
+        (0.0, np.inf, -60.0, 20.0),
+        (0.0, 0.1, -0.3, 0.3),
+        (0.0, 5.0, -60.0, 60.0),
+        (0.0, 1.0, -5.0, 5.0),
+        (USUAL_EXPONENT, 0.06, 0.0, 0.6),
+        (0.7, 0.1, 0.5, 0.99),
+    ]
+).T
+_LARGEST_STEP = np.array([0.5, 0.1, 20.0, 1.0, 0.2, 0.2])
+_DROOP_ERROR = 0.3  # relative: convection in a resting tank is not that of a venting one
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best fit. Arrays are indexed by run first."""
+
+    knobs: Floats  # (run, Knob)
+    history: History  # (time, run), with times from each run's nominal opening
+    misfit: Floats  # rms of ln P beyond the noise
+    outcomes: Floats  # (run, Outcome)
+    scatter: Floats  # (run, Outcome, independent error): the fit's own standard errors
+    sensitivity: Floats  # (run, Outcome, Knob): the change on refitting with one input in error
+
+
+class TankModel:
+    """The runs of one tank, and the model's distance from them."""
+
+    def __init__(self, runs: Sequence[Condensed], volume: float, gas: Gas, room: Conditions):
+        self.runs, self.volume, self.gas, self.room = runs, volume, gas, room
+        ratios = np.concatenate([room.pressure / run.bin_pressure for run in runs])
+        self.reference_ratio = float(ratios.mean())
+        self._decay = np.array([run.decay for run in runs])
+        self._start = np.array([run.start_pressure for run in runs])
+        self._end = np.array([run.time[-1] for run in runs])
+        # Where each run's fitted knobs lie in the vector of all unknowns.
+        own = np.arange(len(runs) * _OWN).reshape(-1, _OWN)
+        shared = np.tile(own.size + np.arange(_FITTED - _OWN), (len(runs), 1))
+        self._slots = np.hstack([own, shared])
+        self._kinds = np.zeros(self._slots.max() + 1, int)
+        self._kinds[self._slots] = np.arange(_FITTED)
+
+    def vessels(self, knobs: Floats, pressure: Floats) -> Vessels:
+        """Tanks with these knobs (on the last axis), opened at `pressure`."""
+        k = np.moveaxis(knobs, -1, 0)
+        wall = self.room.temperature + k[Knob.ROOM_TEMPERATURE]
+        return Vessels(
+            gas=self.gas,
+            volume=self.volume * (1 + k[Knob.VOLUME]),
+            room_pressure=self.room.pressure + k[Knob.BAROMETER],
+            wall_temperature=wall,
+            pressure=pressure,
+            temperature=np.maximum(wall + k[Knob.WARMTH], 0.5 * wall),
+            area=np.exp(k[Knob.LOG_AREA]),
+            reference_ratio=self.reference_ratio,
+            incompressible=k[Knob.INCOMPRESSIBLE],
+            heat_factor=np.exp(k[Knob.LOG_HEAT]),
+            heat_exponent=k[Knob.HEAT_EXPONENT],
+        )
+
+    def solve(self) -> Solution:
+        """Gauss-Newton with step halving. A run that fits badly is then given less weight."""
+        unknowns = _USUAL[self._kinds]
+        speed = math.sqrt(self.gas.gas_constant * self.room.temperature)
+        flux = 1.15 * speed * jobson.nozzle_coefficient(0.0, self.gas.gamma)  # cooling adds 15%
+        unknowns[self._slots[:, Knob.LOG_AREA]] = np.log(self._decay * self.volume / flux)
+        trial = self._descend(self._try(unknowns), np.ones(len(self.runs)))
+        doubt = np.sqrt(np.maximum([np.mean(each[0, :-1] ** 2) for each in trial.residuals], 1.0))
+        trial = self._descend(trial, doubt)
+
+        _, fitted, given = self._linearise(trial, doubt)
+        covariance = np.linalg.inv(_product(fitted, fitted)).astype(float)
+        refit = -_product(covariance, _product(fitted, given))
+        slopes = np.moveaxis(trial.outcomes[1:] - trial.outcomes[0], 0, -1) / _NUDGES
+        through = "rok,rku->rou"
+        sensitivity = slopes.copy()
+        sensitivity[..., _FITTED:] += np.einsum(through, slopes[..., :_FITTED], refit[self._slots])
+        root = np.linalg.cholesky(covariance)[self._slots]
+        excess = [
+            np.mean((each[0, :-1] ** 2 - 1) * run.bin_error**2)
+            for each, run in zip(trial.residuals, self.runs, strict=True)
+        ]
+        return Solution(
+            knobs=self._knobs(trial.unknowns),
+            history=trial.history,
+            misfit=np.sqrt(np.maximum(excess, 0.0)),
+            outcomes=trial.outcomes[0],
+            scatter=np.einsum(through, slopes[..., :_FITTED], root),
+            sensitivity=sensitivity,
+        )
+
+    def _descend(self, trial: "_Trial", doubt: Floats) -> "_Trial":
+        residuals, jacobian, _ = self._linearise(trial, doubt)
+        lowest, highest = _LOWEST[self._kinds], _HIGHEST[self._kinds]
+        for _ in range(25):
+            downhill = -_product(jacobian, residuals[:, None])[:, 0]
+            free = np.where(downhill > 0, trial.unknowns < highest, trial.unknowns > lowest)
+            step = np.zeros_like(downhill)
+            normal = _product(jacobian[:, free], jacobian[:, free])
+            step[free] = np.linalg.solve(normal, downhill[free])
+            cost = np.sum(residuals**2)
+            if np.sum(step * downhill) < 0.01 + 1e-4 * cost:
+                break
+            step /= max(1.0, np.max(abs(step) / _LARGEST_STEP[self._kinds]))
+            for length in 0.4 ** np.arange(4):
+                nearer = self._try(np.clip(trial.unknowns + length * step, lowest, highest))
+                linear = self._linearise(nearer, doubt)
+                if np.sum(linear[0] ** 2) < cost:
+                    break
+            else:
+                break
+            trial, (residuals, jacobian, _) = nearer, linear
+        return trial
+
+    def _knobs(self, unknowns: Floats) -> Floats:
+        return np.pad(unknowns[self._slots], ((0, 0), (0, len(Knob) - _FITTED)))
+
+    def _try(self, unknowns: Floats) -> "_Trial":
+        """The model at `unknowns` (variant 0), and with each knob nudged in turn."""
+        nudges = np.vstack([np.zeros(len(Knob)), np.diag(_NUDGES)])
+        knobs = self._knobs(unknowns) + nudges[:, None, :]
+        tanks = self.vessels(knobs, self._corrected(self._start, knobs))
+        history = vent(tanks, np.broadcast_to(1.02 * self._end, tanks.area.shape))
+        head_start = knobs[..., Knob.HEAD_START] / self._decay
+        density = self.gas.density(tanks.pressure, tanks.temperature)
+        warming = Wall(tanks).warming_rate(density, tanks.temperature)
+        sag = -warming * knobs[..., Knob.WARMTH] / tanks.temperature
+
+        residuals, left = [], np.empty_like(density)
+        log_density = history.log_pressure - np.log(history.temperature * self.gas.gas_constant)
+        for i, run in enumerate(self.runs):
+            times, late = history.time[:, 0, i], head_start[:, i, None]
+            model = _sample(times, history.log_pressure[..., i], run.bin_time + late)
+            measured = np.log(self._corrected(run.bin_pressure, knobs[:, i, None]))
+            droop = np.zeros(len(knobs))
+            if run.droop is not None:
+                earlier = np.exp(np.minimum(warming[:, i] * run.droop.lead, 1.0))
+                error = math.hypot(run.droop.error, _DROOP_ERROR * run.droop.slope, 1e-5)
+                droop = (run.droop.slope - sag[:, i] * earlier) / error
+            residuals.append(np.column_stack([(measured - model) / run.bin_error, droop]))
+            left[:, i] = _sample(times, log_density[..., i], run.time[-1] + late)[:, 0]
+
+        initial = np.log(density * tanks.volume)
+        fraction = np.log(np.maximum(1 - np.exp(left) / density, 1e-9))
+        area, heat = knobs[..., Knob.LOG_AREA], knobs[..., Knob.LOG_HEAT]
+        outcomes = np.stack([area, initial, initial + fraction, fraction, heat], axis=-1)
+        central = History(
+            history.time[:, 0] - head_start[0],
+            history.log_pressure[:, 0],
+            history.temperature[:, 0],
+        )
+        return _Trial(unknowns, residuals, outcomes, central)
+
+    def _corrected(self, pressure: Floats, knobs: Floats) -> Floats:
+        gain = knobs[..., Knob.GAIN] * (pressure - self.room.pressure)
+        return pressure + gain + knobs[..., Knob.OFFSET] + knobs[..., Knob.BAROMETER]
+
+    def _linearise(self, trial: "_Trial", doubt: Floats) -> tuple[Floats, Floats, Floats]:
+        """Weighted residuals, with their derivatives by the unknowns and by the given inputs."""
+        size, spread = len(self._kinds), _SPREAD[self._kinds]
+        residuals = [(trial.unknowns - _USUAL[self._kinds]) / spread]
+        fitted, given = [np.diag(1 / spread)], [np.zeros((size, len(Knob) - _FITTED))]
+        for each, slots, scale in zip(trial.residuals, self._slots, doubt, strict=True):
+            slopes = (each[1:] - each[0]).T / (_NUDGES * scale)
+            residuals.append(each[0] / scale)
+            fitted.append(np.zeros((len(slopes), size)))
+            fitted[-1][:, slots] = slopes[:, :_FITTED]
+            given.append(slopes[:, _FITTED:])
+        return np.concatenate(residuals), np.vstack(fitted), np.vstack(given)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    unknowns: Floats
+    residuals: list[Floats]  # for each run (variant, bin), with the droop as a last bin
+    outcomes: Floats  # (variant, run, Outcome)
+    history: History
+
+
+def _sample(times: Floats, values: Floats, at: Floats) -> Floats:
+    """`values` (time, variant) at each variant's own times, carried on straight past the ends."""
+    left = np.clip(np.searchsorted(times, at) - 1, 0, len(times) - 2)
+    before, after = (np.take_along_axis(values.T, i, axis=1) for i in (left, left + 1))
+    between: Floats = before + (after - before) * (at - times[left]) / np.diff(times)[left]
+    return between
+
+
+def _product(a: Floats, b: Floats) -> Floats:
+    """aᵀb without BLAS, whose last digits depend on the number of threads."""
+    product: Floats = np.einsum("ni,nj->ij", a, b)
+    return product
