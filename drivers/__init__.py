@@ -1,5 +1,23 @@
-"""Instruments, real and simulated, as sources of timestamped readings."""
+"""Instruments, real and simulated, as sources of timestamped readings.
 
-from drivers.errors import InstrumentError
+`drivers.workers` gives each instrument a thread, `drivers.simulated` is the rig in software, and
+`drivers.daq` and `drivers.serial` speak to hardware. This module stays light: it loads no numpy.
+"""
 
-__all__ = ["InstrumentError"]
+from drivers.clock import Clock, ManualClock, RunningClock
+from drivers.errors import BadReading, InstrumentError
+from drivers.interfaces import Block, Identity, Meter, Reading, Stream, Transducer
+
+__all__ = [
+    "BadReading",
+    "Block",
+    "Clock",
+    "Identity",
+    "InstrumentError",
+    "ManualClock",
+    "Meter",
+    "Reading",
+    "RunningClock",
+    "Stream",
+    "Transducer",
+]

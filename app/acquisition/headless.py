@@ -1,0 +1,135 @@
+"""Sees one recording through with no window: reports as it goes, and survives a failed disk."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from app.acquisition.recorder import Recorder
+from app.acquisition.rescue import rescue_paths
+from app.acquisition.station import Station
+from app.disk import DiskError, unused_path
+from drivers import InstrumentError
+from drivers.constants import PSI
+from drivers.simulated import Valve
+from drivers.workers import State
+
+_POLL = 0.05  # s
+_BASELINE = 2.0  # s before the simulated tank's orifice opens
+
+
+def record_headless(
+    station: Station, path: Path, duration: float, say: Callable[[str], None]
+) -> tuple[Recorder, list[str]]:
+    """Record until `duration` is up or Ctrl+C. Returns the finished recorder and any faults met.
+
+    Only the transducer is opened. A simulated tank starts full, and bleeds through one hole.
+    """
+    transducer = station.transducer
+    if station.rig is not None:
+        station.rig.start_filled(95 * PSI)
+    with _interruption() as interrupted:
+        try:
+            transducer.start()
+            status = transducer.wait_ready()
+            if status.state not in (State.OK, State.MANUAL):
+                raise InstrumentError(status.message or "The transducer does not answer.")
+            # Samples taken while the station was connecting belong to the recording.
+            recording = station.record(path, pre_trigger=station.clock.now(), duration=duration)
+            with closing(recording) as recorder:
+                recorder.wait_open()
+                watch = _Watch(station, recorder, duration, say)
+                while not (recorder.closed or watch.overdue() or interrupted.is_set()):
+                    time.sleep(_POLL)  # not the event's own wait, whose lock a signal would need
+                    watch.look()
+            watch.finish()
+        finally:
+            station.stop()
+    return recorder, watch.faults
+
+
+class _Watch:
+    def __init__(
+        self, station: Station, recorder: Recorder, duration: float, say: Callable[[str], None]
+    ) -> None:
+        self.faults: list[str] = []
+        self._station = station
+        self._recorder = recorder
+        self._say = say
+        self._began = station.clock.now()
+        self._duration = duration
+        self._spare_paths = rescue_paths(recorder.path.name)
+        self._message = ""
+        self._disk_fault: DiskError | None = None
+
+        stream, asked = station.transducer.stream, station.transducer.rate
+        assert stream is not None
+        if abs(stream.rate - asked) > 1e-6 * asked:
+            say(f"Warning: the DAQ gives {stream.rate:g} Hz, not the {asked:g} Hz asked for.")
+        say(f"Recording the {stream.identity.model} at {stream.rate:g} Hz. Ctrl+C stops.")
+
+    def overdue(self) -> bool:
+        """Whether the time is up with the transducer lost, so that no last sample will come."""
+        lost = self._station.transducer.status.state is State.LOST
+        return lost and self._elapsed() > self._duration
+
+    def look(self) -> None:
+        rig = self._station.rig
+        if rig is not None and self._elapsed() > _BASELINE and not rig.is_open(Valve.ORIFICE_040):
+            rig.open(Valve.ORIFICE_040)
+        message = self._station.transducer.status.message
+        if message != self._message:
+            self._say(f"Warning: {message}" if message else "The transducer reads normally again.")
+            self._message = message
+        self._rescue()
+
+    def finish(self) -> None:
+        while not self._recorder.done:
+            try:
+                self._recorder.wait()
+            except DiskError:
+                if not self._rescue():
+                    self._recorder.move_to(unused_path(self._recorder.path))  # one last try
+                    self._recorder.wait()
+        if self._recorder.clipped:
+            self._say("Warning: the signal was clipped; the file marks where.")
+        if self._recorder.gaps:
+            self.faults.append("The transducer was lost for a time; the file marks each gap.")
+
+    def _elapsed(self) -> float:
+        return self._station.clock.now() - self._began
+
+    def _rescue(self) -> bool:
+        """After a new disk fault, move to the next spare place. False if none is left."""
+        fault = self._recorder.fault
+        if fault is None or fault is self._disk_fault:
+            return False
+        self._disk_fault = fault
+        self.faults.append(str(fault))
+        spare = next(self._spare_paths, None)
+        if spare is None:
+            self._say(
+                f"Warning: {fault} The samples are held in memory: free some space, then stop."
+            )
+            return False
+        self._say(f"Warning: {fault} Saving the whole recording in {spare} instead.")
+        self._recorder.move_to(spare)
+        return True
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """An event that Ctrl+C or a polite kill sets, in place of ending the program mid-file."""
+    event = threading.Event()
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    if threading.current_thread() is not threading.main_thread():
+        yield event
+        return
+    before = [signal.signal(number, lambda *_: event.set()) for number in numbers]
+    try:
+        yield event
+    finally:
+        for number, handler in zip(numbers, before, strict=True):
+            signal.signal(number, handler)

@@ -1,0 +1,68 @@
+"""gaslab record"""
+
+import math
+from pathlib import Path
+
+import click
+
+
+def _finite(context: click.Context, option: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise click.BadParameter(f"{value} is not a number.")
+    return value
+
+
+@click.command("record")
+@click.option("--out", required=True, type=click.Path(path_type=Path), help="A new CSV file.")
+@click.option("--config", type=click.Path(path_type=Path), help="The station file.")
+@click.option("--simulate", is_flag=True, help="Record a bleed-down of the simulated rig.")
+@click.option(
+    "--rate",
+    type=click.FloatRange(1, 100_000),
+    default=10,
+    show_default=True,
+    callback=_finite,
+    metavar="HZ",
+    help="Rows a second.",
+)
+@click.option(
+    "--duration",
+    type=click.FloatRange(0, min_open=True),
+    callback=_finite,
+    metavar="S",
+    help="Seconds to record; without it, until Ctrl+C.",
+)
+@click.option(
+    "--speed",
+    type=click.FloatRange(0, 1000, min_open=True),
+    default=1,
+    callback=_finite,
+    metavar="X",
+    help="How many times faster than real time the simulated rig runs.",
+)
+def command(
+    out: Path,
+    config: Path | None,
+    simulate: bool,
+    rate: float,
+    duration: float | None,
+    speed: float,
+) -> None:
+    """Record the transducer with no window.
+
+    If the disk fails, the whole recording is saved elsewhere and goes on there.
+    """
+    from app.acquisition import Station, find_station_file
+    from app.acquisition.headless import record_headless
+    from reduction import InputError
+
+    if out.exists():
+        raise InputError(f"{out} exists, and is never overwritten. Choose another name.")
+    station = Station(find_station_file(config, simulate), speed=speed, rate=rate)
+    recorder, faults = record_headless(
+        station, out, duration or math.inf, lambda message: click.echo(message, err=True)
+    )
+    mark = " of simulated data" if station.simulated else ""
+    click.echo(f"Saved {recorder.rows:,} rows{mark} in {recorder.path}")
+    if faults:
+        raise click.ClickException(" ".join(faults))

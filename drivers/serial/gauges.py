@@ -1,0 +1,108 @@
+"""Hand-held pressure gauges. Each gives gauge pascals."""
+
+import re
+from contextlib import suppress
+
+from drivers.clock import Clock
+from drivers.errors import BadReading
+from drivers.interfaces import Identity
+from drivers.serial.link import Line, Link, Silence
+from drivers.serial.meter import NUMBER, SerialMeter
+
+
+class XP2i(SerialMeter):
+    """`?P,U` brings two lines, the value and its unit, each right-aligned in ten characters."""
+
+    LINE = Line(terminator=rb"\r\n?", pause=0.05)
+    MODEL = "Crystal XP2i"
+
+    def _greet(self) -> Identity:
+        # A bare return clears the gauge's input. The maker's reset would clear its zero too.
+        self._link.drain()
+        with suppress(BadReading, Silence):
+            self._link.ask(b"\r")
+        return super()._greet()
+
+    def _measure(self) -> float:
+        value = self._link.ask(b"?P,U\r")
+        if value == "BATT":
+            raise self._refusal("has a flat battery. Change it")
+        self._match(r"[-+]?(?:\d+\.\d*|\.\d+)", value)
+        return self._in_si(value, self._link.frame())
+
+
+class Additel681(SerialMeter):
+    """`address:R:MRMD:1` brings `address:F:MRMD:value:unit`, or `E` and a code in place of `F`."""
+
+    LINE = Line(stop_bits=2, terminator=rb"[\x00\r\n]")
+    MODEL = "Additel 681"
+    ANY_ADDRESS = 255
+
+    def __init__(self, link: Link, clock: Clock, address: int = ANY_ADDRESS) -> None:
+        super().__init__(link, clock)
+        self._address = address
+
+    def _measure(self) -> float:
+        reply = self._link.ask(b"%03d:R:MRMD:1\r\n" % self._address)
+        if error := re.fullmatch(r"\d{1,3}:E:\w*: *(\d+)", reply):
+            raise self._refusal(f"answered with its error {error[1]}; see its manual")
+        match = self._match(rf"(\d{{1,3}}):F:MRMD: *({NUMBER}) *: *(\S+)", reply)
+        if self._address not in (self.ANY_ADDRESS, int(match[1])):
+            raise self._refusal(f"answered from address {match[1]}, not {self._address}")
+        return self._in_si(match[2], match[3])
+
+
+class Fluke700G(SerialMeter):
+    """`VAL?` brings `value,unit`."""
+
+    LINE = Line()
+    MODEL = "Fluke 700G"
+
+    def _measure(self) -> float:
+        match = self._match(rf"({NUMBER}) *, *(\S+)", self._link.ask(b"VAL?\r"))
+        return self._in_si(match[1], match[2])
+
+
+class Lutron(SerialMeter):
+    """Sends, unasked: STX, `4`, display, unit code, sign, decimals, eight digits, return."""
+
+    LINE = Line(timeout=2.5)
+    MODEL = "Lutron-type manometer"
+    _FRAME = r"\x024(.)(\w\w)([01])([0-3])([\d\x18]{8})"
+    _MOST_DISPLAYS = 12
+
+    def __init__(self, link: Link, clock: Clock, display: int = 1) -> None:
+        super().__init__(link, clock)
+        self._display = str(display)
+
+    def _greet(self) -> Identity:
+        self._link.join_stream()
+        return Identity(self.MODEL)
+
+    def _measure(self) -> float:
+        self._link.skip_to_newest()
+        for _ in range(2 * self._MOST_DISPLAYS):
+            display, code, sign, decimals, digits = self._match(
+                self._FRAME, self._link.frame()
+            ).groups()
+            if display != self._display:
+                continue
+            if not digits.isdigit():
+                raise self._refusal("is over its range")
+            number = f"{'-' * int(sign)}{digits}e-{decimals}"
+            return self._in_si(number, _LUTRON_UNITS.get(code, f"unit code {code}"))
+        raise self._refusal(f"sends nothing for display {self._display}. Check `display`")
+
+    def _recover(self) -> None:
+        """Each frame has a fixed layout, so a part of one can never pass for a whole."""
+
+
+_LUTRON_UNITS = {
+    "23": "psi",
+    "86": "mbar",
+    "87": "Pa",
+    "88": "kPa",
+    "78": "mmHg",
+    "25": "inHg",
+    "90": "torr",
+}

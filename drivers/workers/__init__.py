@@ -1,0 +1,7 @@
+"""One thread for each instrument, so that nobody else ever waits on one."""
+
+from drivers.workers.meter import MeterWorker
+from drivers.workers.transducer import TransducerWorker
+from drivers.workers.worker import State, Status, Worker
+
+__all__ = ["MeterWorker", "State", "Status", "TransducerWorker", "Worker"]

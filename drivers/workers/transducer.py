@@ -1,0 +1,143 @@
+"""The thread that takes the transducer's blocks and hands them on."""
+
+import logging
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import takewhile
+
+import numpy as np
+
+from drivers.clock import Clock
+from drivers.interfaces import Block, Identity, Reading, Stream, Transducer
+from drivers.workers.worker import History, Worker
+
+_log = logging.getLogger(__name__)
+
+_SECONDS_KEPT = 120.0
+_SAMPLES_KEPT = 1_000_000
+_CLIPPED = "The signal is at the end of the input range. Check the wiring and the 10 V supply."
+
+Subscriber = Callable[[Block], None]
+
+
+class TransducerWorker(Worker):
+    """Passes every block to its subscribers, and keeps the last two minutes."""
+
+    def __init__(
+        self, name: str, transducer: Transducer | None, clock: Clock, rate: float = 10.0
+    ) -> None:
+        super().__init__(name, clock, manual=transducer is None)
+        self.stream: Stream | None = None  # the rate and range really in force
+        self._transducer = transducer
+        self._rate = self._opened_rate = rate
+        self._blocks: deque[Block] = deque()
+        self._samples_kept = 0
+        self._gap = ""
+        self._subscribers: dict[object, Subscriber] = {}
+        self._awaiting_new_rate: set[object] = set()
+
+    @property
+    def rate(self) -> float:
+        """The rate asked for; `stream.rate` is the one given."""
+        return self._rate
+
+    def set_rate(self, rate: float) -> None:
+        """Restart sampling at `rate`. A pre-trigger reaches back no further than this."""
+        if not 0 < rate < math.inf:
+            raise ValueError(f"a rate must be above zero, not {rate}")
+        with self._lock:
+            self._rate = rate
+        if self._thread is None and self._connected:
+            self.step()  # under a manual clock, the change takes effect at this instant
+
+    def subscribe(self, subscriber: Subscriber, pre_trigger: float = 0.0) -> Callable[[], None]:
+        """Send `subscriber` the last `pre_trigger` seconds, then each new block, none empty.
+
+        It is called on the worker's thread and must not wait. Returns what ends the subscription.
+        """
+        key = object()
+        with self._lock:
+            if self._rate != self._opened_rate:
+                self._awaiting_new_rate.add(key)
+            elif pre_trigger > 0:
+                for block in self._since(self._clock.now() - pre_trigger):
+                    if block.stream == self.stream:
+                        subscriber(block)
+            self._subscribers[key] = subscriber
+
+        def unsubscribe() -> None:
+            with self._lock:
+                self._subscribers.pop(key, None)
+
+        return unsubscribe
+
+    def history(self, seconds: float = math.inf) -> History:
+        blocks = self._since(self._clock.now() - seconds)
+        if not blocks:
+            return np.empty(0), np.empty(0)
+        return np.concatenate([b.times for b in blocks]), np.concatenate([b.volts for b in blocks])
+
+    def _since(self, time: float) -> list[Block]:
+        with self._lock:
+            blocks = list(takewhile(lambda b: b.end > time, reversed(self._blocks)))[::-1]
+        if blocks and blocks[0].start < time:
+            first = blocks[0]
+            blocks[0] = first.part(math.ceil((time - first.start) * first.stream.rate), len(first))
+        return [block for block in blocks if len(block)]
+
+    def _open(self) -> Identity:
+        assert self._transducer is not None
+        rate = self._rate
+        stream = self._transducer.open(rate)
+        with self._lock:
+            self.stream, self._opened_rate = stream, rate
+        return stream.identity
+
+    def _read(self) -> None:
+        assert self._transducer is not None
+        block = self._transducer.read()
+        if len(block):
+            self._publish(block)
+        if self._rate != self._opened_rate:
+            self._gap = self._gap or "The collection rate was changed."
+            self._close()
+            self._open()
+
+    def _publish(self, block: Block) -> None:
+        if self._gap and self._blocks:
+            block = replace(block, gap=self._gap)
+        self._gap = ""
+        with self._lock:
+            self._keep(block)
+            if self._rate == self._opened_rate:
+                self._awaiting_new_rate.clear()
+            for key, subscriber in list(self._subscribers.items()):
+                try:
+                    if key not in self._awaiting_new_rate:
+                        subscriber(block)
+                except Exception:  # a plot that fails must not cost the recorder its samples
+                    _log.exception("A subscriber to %s failed", self.name)
+        last_tenth = block.volts[-math.ceil(block.stream.rate / 10) :]
+        time = block.end - 1 / block.stream.rate
+        self._accept(Reading(time, float(last_tenth.mean()), _CLIPPED if block.clipped else ""))
+
+    def _keep(self, block: Block) -> None:
+        self._blocks.append(block)
+        self._samples_kept += len(block)
+        while len(self._blocks) > 1 and (
+            self._samples_kept > _SAMPLES_KEPT or self._blocks[0].end < block.end - _SECONDS_KEPT
+        ):
+            self._samples_kept -= len(self._blocks.popleft())
+
+    def _lose(self, reason: str) -> None:
+        self._gap = self._gap or reason
+        super()._lose(reason)
+
+    def _close(self) -> None:
+        assert self._transducer is not None
+        self._transducer.close()
+
+    def _period(self) -> float:
+        return 0.04
