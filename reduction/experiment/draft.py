@@ -15,10 +15,23 @@ from reduction.files.recording import FORMAT
 from reduction.files.survey import Part, survey
 from reduction.problems import InputError
 
-_NOT_DATA = {".toml", ".tdms_index", ".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".json"}
+_NOT_DATA = {
+    ".toml",
+    ".tdms_index",
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".svg",
+    ".pdf",
+    ".html",
+    ".json",
+    ".md",
+    ".docx",
+    ".vi",
+}
 _HINTS = {
     "unit": 'such as "psig", "psia" or "mV"',
-    "time_column": "a name or a number from 1; with no such column, write rate = 10 (Hz) instead",
+    "time_column": "a name or a number from 1; with none, write rate = ... in Hz",
     "pressure_column": "a name or a number from 1",
     "signal_column": "a name or a number from 1",
     "signal_unit": '"mV" or "V"',
@@ -85,6 +98,8 @@ def _examine(folder: Path, file: str) -> Found:
     except InputError as error:
         return Found(file, None, str(error))
     result = survey(table, ReadOptions())
+    if not table.rows:
+        return Found(file, None, result.problem)
     if result.part is None:
         return Found(file, None, f"{file}: its columns do not show which part it belongs to")
     keys = [option.replace("-", "_") for option in OPTION.findall(result.problem)]

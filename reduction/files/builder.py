@@ -47,9 +47,7 @@ class Builder:
         kept: list[list[str]] = []
         for row in rows:
             cells = row.cells
-            if len(cells) != self.width or not cells or not cells[0][-1:].isdigit() or (
-                not cells[0][0].isdigit()
-            ):  # fmt: skip
+            if not (cells and len(cells) == self.width and cells[0][:1].isdigit()):
                 if self.is_aside(cells):
                     self.asides.append(Aside(self.count + len(kept), row))
                     continue

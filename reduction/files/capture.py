@@ -22,11 +22,11 @@ from reduction.files.choosing import (
 from reduction.files.errors import NoDataError, listed, named, reading
 from reduction.files.reader import NO_OPTIONS, read_table
 from reduction.files.records import Capture, ReadOptions
-from reduction.files.table import Column, Table
+from reduction.files.table import Column, Table, is_reading
 from reduction.problems import InputError, Notice
-from reduction.units import Kind, parse_unit
+from reduction.units import Kind, Unit, parse_unit
 
-_LARGEST = 1e100  # beyond it a number is an instrument's overflow code, and squares overflow
+_NO_READING = (-999.0, -9999.0)  # what loggers write in place of one
 
 
 def read_capture(
@@ -44,11 +44,11 @@ def capture_from(table: Table, options: ReadOptions) -> Capture:
         column = require_numbers(_readings(table, times, options))
         clock = timing.time_column_of(column, times)
         time, warnings = timing.seconds(table, clock, column, options)
-        told = options.unit or (options.signal_unit if options.pressure_column is None else None)
-        unit = unit_of(column, told, "--unit", Kind.PRESSURE, Kind.VOLTAGE)
+        warnings += timing.rivals(clock, times) if options.rate is None else []
+        unit = unit_of(column, options.unit, "--unit", Kind.PRESSURE, Kind.VOLTAGE)
         if unit.kind is Kind.PRESSURE:
             require_basis(column, unit)
-        time, values = _usable(table, time, column, warnings)
+        time, values = _usable(table, time, column, unit, warnings)
         notices = table.warnings + named(name, warnings, options.from_settings)
         use = f"{'pressure' if unit.basis else 'signal'} in {unit.name}"
         source = table.source_using({"time": None if options.rate else clock, use: column})
@@ -56,9 +56,8 @@ def capture_from(table: Table, options: ReadOptions) -> Capture:
 
 
 def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column:
-    choice = options.signal_column if options.pressure_column is None else options.pressure_column
-    if choice is not None:
-        column = by_choice(table, choice)
+    if options.pressure_column is not None:
+        column = by_choice(table, options.pressure_column)
         if not unused([column], times[:1]) and options.rate is None:
             raise InputError(f"{column} cannot be both the time and the pressure")
         return column
@@ -83,17 +82,17 @@ def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column
 
 
 def _usable(
-    table: Table, time: Floats, column: Column, warnings: list[Notice]
+    table: Table, time: Floats, column: Column, unit: Unit, warnings: list[Notice]
 ) -> tuple[Floats, Floats]:
     """The rows that can be fitted, in order of time. What is left out is added to `warnings`."""
     values = column.values
-    kept = (np.abs(time) < _LARGEST) & (np.abs(values) < _LARGEST)
+    kept = is_reading(time) & is_reading(values) & ~np.isin(values, _NO_READING)
     warnings += table.left_out(~kept, f"being torn or having no number for the time or in {column}")
     if table.ragged_end and kept[-1]:
         kept[-1] = False
         torn = np.arange(table.rows) == table.rows - 1
         warnings += table.left_out(torn, "since the file ends in the middle of a number")
-    dropouts = _dropouts(values, kept)
+    dropouts = kept & (values == 0) if unit.basis == "absolute" else _dropouts(values, kept)
     warnings += table.left_out(dropouts, "as dropouts logged as zero", "dropouts")
     kept &= ~dropouts
     if not kept.any():
@@ -135,6 +134,8 @@ def _dropouts(values: Floats, kept: Flags) -> Flags:
     steps = np.abs(np.diff(size[~zero]))
     usual_step = np.median(steps) if steps.size else np.inf
     brief = (ends - starts <= 3) & (ends < len(size))
-    lost = (nearest > 0.05 * size.max()) & (brief | (nearest > 4 * usual_step))
+    lost = (nearest > 0.05 * np.quantile(size, 0.999, method="lower")) & (
+        brief | (nearest > 4 * usual_step)
+    )
     found[np.flatnonzero(kept)[zero]] = np.repeat(lost, ends - starts)
     return found

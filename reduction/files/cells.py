@@ -45,6 +45,8 @@ def parse_cell(text: str, decimal: str = ".") -> Value | None:
     text = text.strip()
     if len(text) > 64:
         return None
+    if text.replace(".", "", 1).isdecimal() and decimal == ".":
+        return Value(float(text))
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
     if ":" in text:

@@ -18,6 +18,7 @@ _DERIVED = frozenset(
     {"ln", "log", "ratio", "error", "err", "uncertainty", "std", "stdev", "sd", "setpoint", "set"}
     | {"target", "nominal", "fit", "fitted", "predicted", "residual", "excitation", "supply"}
 )
+_MISTAKEN = (Kind.LENGTH, Kind.MASS_FLOW, Kind.VOLUME)  # `in` for inH2O, kg/s or L for L/min
 
 
 @dataclass(frozen=True)
@@ -29,17 +30,23 @@ class Role:
     words: frozenset[str]
     option: str | None = None  # that chooses the column
     by_unit: bool = True
+    hints: frozenset[str] = frozenset()  # words such as `out`, which count only beside a pressure
     prefer: frozenset[str] = frozenset()
     avoid: frozenset[str] = frozenset()
+
+    def names(self, column: Column) -> bool:
+        words = column.heading.words
+        hinted = words & self.hints and (column.unit or words & headings.PRESSURE)
+        return bool(words & self.words or hinted)
 
     def rank(self, column: Column) -> int:
         """0 for a column that is not this quantity; otherwise higher for a likelier one."""
         words, unit = column.heading.words, column.unit
-        if column.clock or words & (self.avoid | (_DERIVED - self.prefer - self.words)):
+        if column.clock or words & (self.avoid | (_DERIVED - self.prefer - self.hints)):
             return 0
         if unit is not None and unit.kind is not self.kind:
             return 0
-        named = bool(words & self.words)
+        named = self.names(column)
         if not named and (unit is None or not self.by_unit):
             return 0
         return 4 * bool(words & self.prefer) + 2 * (unit is not None) + named
@@ -121,12 +128,23 @@ def unused(columns: Sequence[Column], taken: Collection[Column | None]) -> list[
 
 
 def missing(table: Table, role: Role) -> InputError:
-    cure = f"choose it with {role.option}" if role.option else f"head it '{role.name} (unit)'"
+    for column in table.columns:
+        if column.unit and column.heading.words & role.words and column.unit.kind in _MISTAKEN:
+            return InputError(
+                f"{column} is in {column.unit.name}, which is not a unit of {role.kind}"
+            )
+    cure = (
+        f"choose it with {role.option}"
+        if role.option
+        else f"head one '{role.name}', with its unit in brackets"
+    )
     return InputError(f"no column is named as the {role.name}; {cure}. {describe(table)}")
 
 
 def describe(table: Table) -> str:
-    turned = "The table is transposed, so its rows were read as columns. " * table.transposed
+    turned = (
+        "The table is transposed, so its rows were read as columns. " if table.transposed else ""
+    )
     if not any(column.heading.text for column in table.columns):
         return f"{turned}It has {len(table.columns)} columns, with no names"
     return f"{turned}It has {listed(table.columns)}"
@@ -135,9 +153,8 @@ def describe(table: Table) -> str:
 def require_numbers(column: Column) -> Column:
     if not column.count:
         example = next((text.strip() for text in column.texts if text.strip()), "")
-        raise InputError(
-            f"{column} has no numbers" + f", only text such as {quoted(example)}" * bool(example)
-        )
+        only_text = f", only text such as {quoted(example)}" if example else ""
+        raise InputError(f"{column} has no numbers{only_text}")
     return column
 
 

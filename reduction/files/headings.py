@@ -21,6 +21,7 @@ TEMPERATURE = frozenset({"temperature", "temp", "temperatur", "temperatura"})
 _KNOWN = TIME | PRESSURE | SIGNAL | FLOW | TEMPERATURE | {"p1", "p2", "dp", "differential"}
 
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_MOST_WORDS = 8  # more make a sentence, not a name
 _BASIS_WORDS = {"a": {"abs", "absolute"}, "g": {"gauge", "gage"}}
 # In a name with no brackets, a unit of any other kind is more likely a word: `flow in`, `P m`.
 _NAMED_KINDS = (Kind.TIME, Kind.PRESSURE, Kind.VOLTAGE, Kind.FLOW, Kind.MASS_FLOW, Kind.TEMPERATURE)
@@ -53,7 +54,7 @@ def parse_heading(text: str, unit_text: str = "") -> Heading:
     if unit_text and (unit is None or (own_text.isalpha() and len(own_text) == 1 == len(name))):
         own_text = unit_text.strip(" ()[]")[:40]
         unit = find_unit(unit_text)
-    words = _words(name)
+    words = _words(name) if len(name.split()) <= _MOST_WORDS else frozenset()
     if unit is not None and unit.kind is Kind.PRESSURE and unit.basis is None:
         for suffix, basis_words in _BASIS_WORDS.items():
             if words & basis_words:
@@ -67,7 +68,10 @@ def _split_unit(text: str) -> tuple[str, str, Unit | None]:
         unit = find_unit(match[1])
         if unit is not None and unit.kind is not Kind.MASS:
             return (text[: match.start()] + text[match.end() :]).strip(" _"), match[1], unit
-    starts = [m.end() for m in re.finditer(r"^|[\s_,/.:-]+|(?<=[a-z])(?=[A-Z°])", text)]
+    starts = [
+        m.end()
+        for m in re.finditer(r"^|[\s_,/.:-]+|(?<=[a-z])(?=[A-Z°])|(?<=\d)(?=[a-zA-Z]{3})", text)
+    ]
     for start in starts:
         name, tail = text[:start].strip(" _,/.:-"), text[start:]
         unit = find_unit(tail)

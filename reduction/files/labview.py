@@ -1,18 +1,21 @@
 """LabVIEW measurement files (.lvm): a file header, then segments that may each have their own."""
 
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
 from reduction.arrays import Floats
 from reduction.files.builder import Aside, Builder
 from reduction.files.cells import decimal_mark, is_missing, parse_cell
+from reduction.files.errors import listed
 from reduction.files.headings import parse_heading
 from reduction.files.layout import Layout, Row, find_layout, is_blank
 from reduction.files.records import Source
 from reduction.files.splitting import split_lines
 from reduction.files.table import Column, Table
+from reduction.problems import Notice
+from reduction.units import Kind, find_unit, parse_unit
 
 X_VALUE = "X_Value"
 
@@ -49,10 +52,10 @@ class Measurement:
         decimal = decimal_mark(cells) or ("," if stated == [","] else ".")
         names = header.get(X_VALUE) or [X_VALUE] + [""] * (len(data[0].cells) - 1 if data else 0)
         units = header.get("Y_Unit_Label", [""])
-        if header.get("X_Columns", [""])[1:2] == ["Multi"]:
-            units = units[: len(names)]
+        x_unit = find_unit("".join(header.get("X_Unit_Label", [])[1:2]))
+        self._x_unit = x_unit if x_unit and x_unit.kind is Kind.TIME else parse_unit("s", Kind.TIME)
         headings = tuple(
-            parse_heading(name, "s" if name == X_VALUE else unit)
+            parse_heading(name, self._x_unit.name if name == X_VALUE else unit)
             for name, unit in zip_longest(names, units[: len(names)], fillvalue="")
         )
         numeric = tuple(i for i in find_layout(data).numeric if i < len(names))
@@ -64,46 +67,68 @@ class Measurement:
 
     def table(self, source: Source, dialect: dict[str, str]) -> Table:
         columns, row_numbers = self.builder.finish()
-        if columns and not columns[0].count:
-            segments = _segments(self.builder.asides)
-            columns = (columns[0], *(self._timed(column, segments) for column in columns[1:]))
+        headers = _headers(self.builder.asides)
+        segments = {at: _segment(rows) for at, rows in headers.items() if at < len(row_numbers)}
+        segments = {at: segment for at, segment in segments.items() if "Delta_X" in segment}
+        if 0 in segments and columns[0].count:
+            columns = tuple(self._joined(c, segments) if c.name == X_VALUE else c for c in columns)
+        elif 0 in segments:
+            columns = tuple(self._timed(column, segments) for column in columns)
             dialect = dialect | {"timing": "X0 and Delta_X of the header"}
-        return Table(source, columns, row_numbers, dialect, tuple(self.builder.warnings))
+        warnings = (*self.builder.warnings, *_strays(headers))
+        return Table(source, columns, row_numbers, dialect, warnings)
 
     def _timed(self, column: Column, segments: dict[int, _Segment]) -> Column:
-        """The column with the time of each row, from its segments' headers."""
-        if not column.count or 0 not in segments:
-            return column
-        parts: list[Floats] = []
-        origin = self._entry(segments[0], "Time", column) or 0.0
-        following = -np.inf
-        for start, end in zip(segments, [*list(segments)[1:], len(column.values)], strict=True):
-            segment = segments[start]
-            step = self._entry(segment, "Delta_X", column)
-            if step is None or step <= 0:
+        """A channel of a file with no X column, with the time of each row."""
+        x = np.empty(len(column.values))
+        for segment, rows in _spans(segments, len(x)):
+            step = self._entry(segment, "Delta_X", column.number)
+            if not column.count or step <= 0:
                 return column
-            first = self._entry(segment, "X0", column) or 0.0
-            if first < following - step / 2:  # X0 counts from each segment's own time of day
-                first += ((self._entry(segment, "Time", column) or origin) - origin) % 86400
-            first = max(first, following)
-            parts.append(first + step * np.arange(end - start))
-            following = first + step * (end - start)
-        return replace(column, timing=np.concatenate(parts))
+            x[rows] = self._entry(segment, "X0", column.number) + step * np.arange(len(x[rows]))
+        return replace(column, timing=self._x_unit.to_si(self._run_on(x, segments, column.number)))
 
-    def _entry(self, segment: _Segment, key: str, column: Column) -> float | None:
-        text = "".join(segment.get(key, [])[column.number - 1 : column.number])
-        value = parse_cell(text.replace(",", "."))
-        return value.number if value else None
+    def _joined(self, column: Column, segments: dict[int, _Segment]) -> Column:
+        return replace(column, values=self._run_on(column.values, segments, column.number + 1))
+
+    def _run_on(self, x: Floats, segments: dict[int, _Segment], channel: int) -> Floats:
+        """`x` on one clock. Where a segment counts afresh, its header has the time of day."""
+        x, origin = x.copy(), self._entry(segments[0], "Time", channel)
+        for segment, rows in _spans(segments, len(x))[1:]:
+            before, step = x[rows.start - 1], self._entry(segment, "Delta_X", channel)
+            if x[rows.start] <= before:
+                later = (self._entry(segment, "Time", channel) - origin) % 86400
+                x[rows] += max(self._x_unit.from_si(later), before + step - x[rows.start])
+        return x
+
+    def _entry(self, segment: _Segment, key: str, channel: int) -> float:
+        value = parse_cell("".join(segment.get(key, [])[channel - 1 : channel]).replace(",", "."))
+        return value.number if value else 0.0
 
 
 def _segment(rows: list[Row]) -> _Segment:
     return {row.cells[0].strip(): row.cells for row in rows}
 
 
-def _segments(asides: list[Aside]) -> dict[int, _Segment]:
-    """Each header that gives timing, by the index of its first row of data."""
-    lines: dict[int, list[Row]] = {}
+def _headers(asides: list[Aside]) -> dict[int, list[Row]]:
+    """Each stretch of header lines, by the index of the row of data that follows it."""
+    headers: dict[int, list[Row]] = {}
     for position, row in asides:
-        lines.setdefault(position, []).append(row)
-    segments = {position: _segment(rows) for position, rows in lines.items()}
-    return {position: segment for position, segment in segments.items() if "Delta_X" in segment}
+        headers.setdefault(position, []).append(row)
+    return headers
+
+
+def _spans(segments: dict[int, _Segment], rows: int) -> list[tuple[_Segment, slice]]:
+    return [(segments[start], slice(start, end)) for start, end in pairwise([*segments, rows])]
+
+
+def _strays(headers: dict[int, list[Row]]) -> list[Notice]:
+    """A warning of lines that stand among the data and belong to no header."""
+    numbers = [
+        row.number
+        for position, rows in headers.items()
+        if position and not any(row.cells[0].startswith(("***", X_VALUE, "Notes")) for row in rows)
+        for row in rows
+    ]
+    message = f"lines of text among the data were left out (row {listed(numbers, 5)})"
+    return [Notice("rows-left-out", message)] if numbers else []

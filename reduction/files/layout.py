@@ -13,7 +13,7 @@ from reduction.problems import InputError, Notice
 from reduction.units import find_unit
 
 _COMMENT = re.compile(r"\s*(?:#(?!\d+\s*$|[A-Z/0]+[!?]\s*$|N/A|#+$)|%|//|```)")
-_SAMPLE = 200  # rows of numbers that are enough to show a table's shape
+_SAMPLE = 120  # rows of numbers that are enough to show a table's shape
 
 
 class Row(NamedTuple):

@@ -1,6 +1,7 @@
 """What every table of points shares: which rows count, their marks, and their units."""
 
 import re
+from dataclasses import replace
 from itertools import compress
 from typing import TypedDict
 
@@ -12,7 +13,7 @@ from reduction.files.choosing import require_basis, require_numbers, require_row
 from reduction.files.errors import NoDataError, listed, named, quoted
 from reduction.files.limits import MAX_POINTS, check_limit
 from reduction.files.records import ReadOptions, Source
-from reduction.files.table import Column, Table
+from reduction.files.table import Column, Table, is_reading
 from reduction.problems import InputError, Notice
 from reduction.units import STANDARD_ATMOSPHERE, Kind, Unit, parse_unit
 
@@ -20,7 +21,6 @@ from reduction.units import STANDARD_ATMOSPHERE, Kind, Unit, parse_unit
 _YES = {"true", "yes", "y", "x", "1", "exclude", "excluded", "wahr", "vrai", "verdadero", "vero"}
 _NO = {"", "false", "no", "n", "0", "-", "falsch", "faux", "falso"}
 _SUMMARY = re.compile(r"(mean|average|avg|total|sum|std\.? ?(dev)?|stdev|min|max)[.:]?", re.I)
-_LARGEST = 1e100  # beyond it squares overflow
 
 
 class Shared(TypedDict):
@@ -51,11 +51,20 @@ class PointRows:
         if Notice(code, message) not in self._warnings:
             self._warnings.append(Notice(code, message))
 
+    def filled_down(self, column: Column) -> Column:
+        """A column that is typed only where its value changes, with the blanks filled in."""
+        typed = np.array([bool(column.text(index)) for index in range(self.table.rows)])
+        if not typed[0] or 2 * typed.sum() > len(typed):
+            return column
+        self.warn("filled-down", f"each blank in {column} was read as the value above it")
+        above = np.maximum.accumulate(np.where(typed, np.arange(len(typed)), 0))
+        return replace(column, values=column.values[above])
+
     def keep_complete(self, *columns: Column) -> None:
         """Leaves out, with a warning, each row that lacks a number in one of `columns`."""
         for column in columns:
             require_numbers(column)
-        gaps = np.array([~(np.abs(column.values) < _LARGEST) for column in columns])
+        gaps = np.array([~is_reading(column.values) for column in columns])
         kept = ~gaps.any(axis=0)
         torn = np.asarray(gaps.all(axis=0))
         self._warnings += self.table.left_out(torn, "being torn or having no readings")
@@ -103,7 +112,7 @@ class PointRows:
             )
             return np.full(self.count, np.nan)
         kelvins = self.si("temperature", column, column.unit)
-        usable = (kelvins > 0) & (kelvins < _LARGEST)
+        usable = (kelvins > 0) & is_reading(kelvins)
         for index in compress(self._kept, ~usable):
             if not is_missing(column.text(index)):
                 place, text = self.table.place(index), quoted(column.text(index))
@@ -138,11 +147,9 @@ class PointRows:
         return self._uses[names[0]]
 
     def _summaries(self) -> Flags:
-        found = np.zeros(self.table.rows, bool)
-        for column in self.table.columns[:1]:
-            if column is not self._note:
-                found[[i for i in self._kept if _SUMMARY.fullmatch(column.text(i))]] = True
-        return found
+        first = self.table.columns[0]
+        labels = ("" if first is self._note else first.text(index) for index in self._kept)
+        return np.array([_SUMMARY.fullmatch(label) is not None for label in labels])
 
     def _excluded(self) -> Flags:
         column = self._named("exclude", "excluded")

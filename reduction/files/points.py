@@ -27,24 +27,35 @@ from reduction.units import Kind
 
 _BEFORE = frozenset({"upstream", "up", "inlet", "supply", "line", "stagnation", "in"})
 _AFTER = frozenset({"back", "backpressure", "downstream", "down", "outlet", "exit", "out"})
-_ACROSS = frozenset({"differential", "dp", "delta", "deltap", "diff", "drop", "dh", "head"})
+_ACROSS = frozenset(
+    {"differential", "dp", "delta", "deltap", "diff", "difference", "drop", "dh", "head"}
+)
 
 UPSTREAM = Role(
     "upstream pressure",
     Kind.PRESSURE,
-    _BEFORE | {"p1", "p0", "pu", "pup", "pin"},
+    frozenset({"upstream", "p1", "p0", "pu", "pup", "pin"}),
     by_unit=False,
+    hints=_BEFORE,
     avoid=headings.TEMPERATURE | headings.FLOW | _AFTER | _ACROSS | {"p2", "t"},
 )
 BACK = Role(
     "back pressure",
     Kind.PRESSURE,
-    _AFTER | {"p2", "pb", "pback", "pdown", "pout"},
+    frozenset({"back", "backpressure", "downstream", "p2", "pb", "pback", "pdown", "pout"}),
     by_unit=False,
+    hints=_AFTER,
     prefer=frozenset({"back", "backpressure", "pb"}),
     avoid=headings.TEMPERATURE | headings.FLOW | {"p1", "t"},
 )
-DIFFERENTIAL = Role("differential", Kind.PRESSURE, _ACROSS | {"manometer", "h"}, by_unit=False)
+DIFFERENTIAL = Role(
+    "differential",
+    Kind.PRESSURE,
+    frozenset({"differential", "dp", "deltap"}),
+    by_unit=False,
+    hints=_ACROSS | {"h"},
+    avoid=headings.TEMPERATURE,
+)
 FLOW = Role("flow", Kind.FLOW, headings.FLOW)
 _TEMPERATURE = Role(
     "temperature",
@@ -111,6 +122,7 @@ def nozzle_from(table: Table, options: ReadOptions, ambient: float | None) -> No
         if upstream is None:
             raise missing(table, UPSTREAM)
         flow = _required(table, FLOW)
+        upstream = rows.filled_down(upstream)
         rows.keep_complete(upstream, back, flow)
         return NozzlePoints(
             upstream_pressure=rows.gauge(UPSTREAM.name, upstream, options.unit),

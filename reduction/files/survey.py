@@ -59,9 +59,10 @@ def _part(table: Table, options: ReadOptions) -> Part | None:
     if flow and points.differentials(table):
         return "orifice"
     pressures, signals = likeliest(table, PRESSURE), likeliest(table, SIGNAL)
-    if pressures and signals and not times and not any(c.timing is not None for c in signals):
+    timed = any(column.timing is not None for column in table.columns)
+    if pressures and signals and not times and not timed:
         return "calibration"
     only_others = all(column.unit for column in table.columns if column.count)
     if not (pressures or signals) and only_others:
         return None
-    return "bleeddown" if times or table.rows > _MOST_UNTIMED_POINTS else None
+    return "bleeddown" if times or timed or table.rows > _MOST_UNTIMED_POINTS else None

@@ -16,6 +16,13 @@ from reduction.units import Unit
 
 RowNumbers = NDArray[np.int32]
 
+_OVERLOAD = 1e30  # meters write 9.9e37 when they are out of range
+
+
+def is_reading(values: Floats) -> Flags:
+    """False for NaN and for an instrument's overload code."""
+    return (values > -_OVERLOAD) & (values < _OVERLOAD)
+
 
 @dataclass(frozen=True)
 class Column:

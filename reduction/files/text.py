@@ -1,4 +1,4 @@
-"""Delimited text. Clean stretches go through NumPy's C parser, and only the rest cell by cell."""
+"""Delimited text. Clean stretches are parsed a block at a time, and only the rest cell by cell."""
 
 import io
 import re
@@ -9,9 +9,11 @@ from typing import BinaryIO
 import numpy as np
 
 from reduction.files import labview, recording
+from reduction.files.blocks import parse_block
 from reduction.files.builder import Builder
 from reduction.files.cells import CLOCK
 from reduction.files.decoding import SAMPLE_BYTES, encoding_name, find_encoding
+from reduction.files.errors import quoted
 from reduction.files.grid import HEAD_ROWS, Grid
 from reduction.files.layout import is_blank
 from reduction.files.limits import MAX_LINE, check_limit
@@ -24,7 +26,7 @@ from reduction.files.splitting import (
     split_lines,
 )
 from reduction.files.table import Table
-from reduction.problems import InputError
+from reduction.problems import InputError, Notice
 
 _BLOCK = 1 << 17  # characters
 _HEAD_CHARACTERS = 4 * MAX_LINE
@@ -93,8 +95,13 @@ def _read_lines(lines: _Lines, source: Source, options: ReadOptions, encoding: s
         "decimal": "comma" if reader.builder.decimal == "," else "point",
     }
     table = reader.table(source, dialect)
-    ragged = _tail_counts(lines.tail, head) and _lost_digits(lines.tail, last[-20:])
-    return replace(table, ragged_end=ragged and not table.transposed)
+    if _tail_counts(lines.tail, head):
+        ragged = _lost_digits(lines.tail, last[-20:]) and not table.transposed
+        return replace(table, ragged_end=ragged)
+    if is_blank([lines.tail]):
+        return table
+    torn = Notice("rows-left-out", f"1 row left out, being torn: the last, {quoted(lines.tail)}")
+    return replace(table, warnings=(*table.warnings, torn))
 
 
 def _grid(lines: list[str], options: ReadOptions, whole: bool) -> Grid:
@@ -113,7 +120,7 @@ def _tail_counts(tail: str, head: list[str]) -> bool:
     header = dict(recording.entries(split_lines(head[:50], 1, ","), ","))
     if not recording.is_recording(header):
         return True
-    return re.match(r'"?#\s*complete:', tail) is not None
+    return any(re.match(r'"?#\s*complete:', line) for line in [*head, tail])
 
 
 def _lost_digits(tail: str, before: list[str]) -> bool:
@@ -136,42 +143,13 @@ def _add_blocks(
 
 
 def _add_clean(builder: Builder, lines: list[str], first: int, separator: str) -> bool:
-    """Adds lines that are all alike and all numbers; False, with nothing added, for any others."""
-    numeric = builder.layout.numeric
-    if not numeric or CLOCK in builder.layout.forms or not lines[0].strip():
+    """Adds lines that are all numbers in the table's own columns; False for any others."""
+    if not builder.layout.numeric or CLOCK in builder.layout.forms:
         return False
-    plain = None if separator == SPACES else separator
-    cells = lines[0].split(plain)
-    used = [index for index, cell in enumerate(cells) if cell.strip()]
-    if not set(numeric) <= set(used) or used[-1] >= builder.width:
+    columns = parse_block(lines, separator, builder.decimal)
+    if not columns or not set(builder.layout.numeric) <= set(columns) <= set(range(builder.width)):
         return False
-    gaps = len(used) < len(cells)
-    if gaps or builder.decimal == ",":
-        text = "\n".join(lines)
-        if builder.decimal == ",":
-            if "." in text or separator == ",":
-                return False
-            lines = text.replace(",", ".").split("\n")
-        if gaps and not _same_gaps(text, cells, separator):
-            return False
-    try:
-        values = np.loadtxt(
-            lines, delimiter=plain, comments=None, quotechar='"', ndmin=2,
-            usecols=used if gaps else None,
-        )  # fmt: skip
-    except ValueError:
-        return False
-    if values.shape != (len(lines), len(used)):
-        return False
-    columns = dict(zip(used, values.T, strict=True))
     empty = np.full(len(lines), np.nan)
     row_numbers = np.arange(first, first + len(lines), dtype=np.int32)
     builder.add_numbers([columns.get(i, empty) for i in range(builder.width)], row_numbers)
     return True
-
-
-def _same_gaps(text: str, cells: list[str], separator: str) -> bool:
-    """Whether every line has just the empty cells that `cells` has."""
-    mark = re.escape(separator)
-    line = mark.join(f"[^{mark}\n]++" if cell.strip() else " *+" for cell in cells)
-    return re.fullmatch(f"(?:{line}\n)*+", text + "\n") is not None

@@ -7,6 +7,7 @@ import numpy as np
 from reduction.arrays import Flags, Floats
 from reduction.files import headings
 from reduction.files.choosing import Role, by_choice, describe, require_numbers, unit_of, unused
+from reduction.files.errors import listed
 from reduction.files.labview import X_VALUE
 from reduction.files.records import ReadOptions
 from reduction.files.table import Column, Table
@@ -14,6 +15,21 @@ from reduction.problems import InputError, Notice
 from reduction.units import Kind
 
 _TIME = Role("time", Kind.TIME, headings.TIME, avoid=frozenset({"dt", "delta", "step", "interval"}))
+_COUNTERS = {
+    "sample",
+    "samples",
+    "index",
+    "i",
+    "n",
+    "no",
+    "number",
+    "row",
+    "count",
+    "scan",
+    "point",
+    "reading",
+    "iteration",
+}
 _DAY = 86400.0
 _DIALS = (3600.0, _DAY / 2, _DAY)  # mm:ss, a 12-hour clock and a 24-hour one start again
 
@@ -22,21 +38,16 @@ def time_columns(table: Table, options: ReadOptions) -> list[Column]:
     """The columns that hold time, the likeliest first."""
     if options.time_column is not None:
         return [require_numbers(by_choice(table, options.time_column))]
-
-    def rank(column: Column) -> float:
-        # LabVIEW fills X_Value with a row count when the program logs its own time beside it.
-        return 1.5 if column.clock else 0.5 if column.name == X_VALUE else _TIME.rank(column)
-
-    named = [column for column in table.columns if rank(column) and column.count]
+    named = [column for column in table.columns if _rank(column) and column.count]
     # A bare `T` is as often a temperature.
     named = [c for c in named if c.unit or c.clock or c.name.lower() != "t" or _rises(c.values)]
     if named or any(column.timing is not None for column in table.columns):
-        return sorted(named, key=rank, reverse=True)
+        return sorted(named, key=_rank, reverse=True)
     filled = [column for column in table.columns if column.count]
     if len(filled) < 2 or (options.rate is None and len(filled) > 2 and filled[0].heading.text):
         return []
     chosen = None if options.pressure_column is None else by_choice(table, options.pressure_column)
-    plain = [c for c in unused(filled, [chosen]) if not c.heading.recognised and _rises(c.values)]
+    plain = [c for c in unused(filled, [chosen]) if _may_be_time(c)]
     return plain[:1] if len(filled) == 2 or (plain and plain[0] is filled[0]) else []
 
 
@@ -44,6 +55,15 @@ def time_column_of(readings: Column, times: list[Column]) -> Column | None:
     """Where each channel has its own time column, that is the nearest one to its left."""
     alike = [c for c in times if c.name == times[0].name and c.number < readings.number]
     return alike[-1] if alike else next(iter(times), None)
+
+
+def rivals(column: Column | None, times: list[Column]) -> list[Notice]:
+    """A warning if another column is as likely to be the time as the one that was taken."""
+    others = [c for c in times if column and _rank(c) == _rank(column) and c.name != column.name]
+    message = (
+        f"the time was taken from {column} and not {listed(others)}; choose with --time-column"
+    )
+    return [Notice("column-assumed", message)] if others else []
 
 
 def seconds(
@@ -87,6 +107,20 @@ def out_of_order(table: Table, time: Floats, kept: Flags) -> Flags:
         )
     astray[rows[wrong]] = True
     return astray
+
+
+def _rank(column: Column) -> float:
+    """Elapsed time with its unit comes first, then a clock, which is often coarser.
+
+    X_Value is last: LabVIEW fills it with a row count when a program logs its own time.
+    """
+    return 1.5 if column.clock else 0.5 if column.name == X_VALUE else _TIME.rank(column)
+
+
+def _may_be_time(column: Column) -> bool:
+    heading = column.heading
+    counter = heading.words & _COUNTERS or heading.text == "#"
+    return not heading.recognised and not counter and _rises(column.values)
 
 
 def _rises(values: Floats) -> bool:

@@ -13,7 +13,9 @@ from reduction.files.errors import ZIP_FAULTS
 from reduction.files.limits import MAX_SHEET_CELLS, MAX_WORKBOOK_BYTES, check_limit
 from reduction.problems import InputError
 
-_CELL = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{0,9})(\d{1,12})["']""")
+_EMPTY_CELL = re.compile(rb"<(?:\w+:)?c [^<>]*/>")
+_EMPTY_ROW = re.compile(rb"<(?:\w+:)?row [^<>]*(?:/>|></(?:\w+:)?row>)")
+_PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]{0,9})(\d{1,12})["']""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?/?>")
 _REPEATED = re.compile(rb"""-repeated\s*=\s*["'](\d{1,18})""")
 
@@ -63,10 +65,13 @@ def _pieces(archive: zipfile.ZipFile, name: str) -> Iterator[bytes]:
 def _check_xlsx(pieces: Iterator[bytes]) -> None:
     height = width = 0
     for piece in pieces:
-        # A cell that has a style and no value closes itself, and takes no room.
-        filled = _CELL.findall(re.sub(rb"<(?:c|row) [^<>]*/>", b"", piece))
-        height = max([height, *(int(row) for _, row in filled)])
-        width = max([width, *map(_column_number, {letters for letters, _ in filled})])
+        # A cell or row that has a style and no value takes no room.
+        filled = _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", piece))
+        places = _PLACE.findall(filled)
+        height = max([height, *(int(row) for _, row in places)])
+        letters = {letters for letters, _ in places}
+        unplaced = (row.count(b"c>") for row in filled.split(b"row>")) if places else ()
+        width = max([width, *map(_column_number, letters), *unplaced])
         check_limit(height * width, MAX_SHEET_CELLS, "cells in a sheet, counting empty ones")
 
 
