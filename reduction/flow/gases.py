@@ -17,7 +17,7 @@ class Gas:
     name: str
     gamma: float
     gas_constant: float  # J/(kg K)
-    reference_viscosity: float = 1.716e-5  # Pa s at 273.15 K; air's, unless given
+    reference_viscosity: float = 1.71608e-5  # Pa s at 273.15 K; the standard atmosphere's air
     sutherland_temperature: float = 110.4  # K
 
     @classmethod

@@ -1,0 +1,3 @@
+"""The orifice calculator behind `gaslab orifice`: its options, its table and its plot."""
+
+__all__: list[str] = []
