@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from app.cli.options import file_argument, sheet_option
 from app.cli.output import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
@@ -20,14 +21,14 @@ _PARTS = {
 
 
 @click.command("inspect")
-@click.argument("file", type=click.Path(path_type=Path))
+@file_argument
 @click.option("--unit", help="Unit of the pressure column: psig, psia, kPag, mV, V...")
 @click.option("--time-unit", help="Unit of the time column: s, ms, min...")
 @click.option("--time-column", help="Its name, or its number from 1.")
 @click.option("--pressure-column", help="Its name, or its number from 1.")
 @click.option("--signal-column", help="A calibration's signal: its name, or its number from 1.")
 @click.option("--signal-unit", help="Unit of a calibration's signal: mV or V.")
-@click.option("--sheet", help="Sheet of a workbook or group of a TDMS file: its name or number.")
+@sheet_option
 @click.option("--rate", type=float, help="Samples a second, for a file with no time column.")
 @json_option
 def command(file: Path, as_json: bool, **told: Any) -> None:

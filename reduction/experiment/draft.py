@@ -37,8 +37,8 @@ _HINTS = {
     "signal_unit": '"mV" or "V"',
     "time_unit": 'such as "s" or "ms"',
 }
-# 0.030, 0,030, 0p030, .030 or 030: a hole of 0.010 to 0.099 in. Dates and run numbers differ.
-_DIAMETER = re.compile(r"(?:(?<![\d.])0?[.,p]0([1-9]\d{0,2})|(?<![\d.,])0([1-9]\d))(?!\d)")
+# 0.030, 0,030, 0p030, .030 or 030: a hole below 0.1 in, and unlike a date or a run number.
+_DIAMETER = re.compile(r"(?:(?<![\d.])0?[.,p]0([1-9]\d{0,2})|(?<![\d.,])0([2-9]\d))(?!\d)")
 
 
 @dataclass(frozen=True)

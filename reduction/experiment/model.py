@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 from reduction.files.records import ReadOptions
 from reduction.problems import Notice
+from reduction.units import to_si
+
+ROOM_TEMPERATURE = to_si(70.0, "degF")  # where none is given
 
 
 @dataclass(frozen=True)

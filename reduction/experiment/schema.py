@@ -161,13 +161,14 @@ class ApparatusFile(_Table):
     apparatus: ApparatusTable
 
 
-class ExperimentFile(ApparatusFile):
+class ExperimentFile(_Table):
     format: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)] = 1
     team: Text = ""
     station: Text | None = None
     date: Annotated[str, BeforeValidator(_date)] | None = None
     simulated: bool = False
     ambient: AmbientTable = Field(default_factory=AmbientTable)
+    apparatus: ApparatusTable
     calibration: CalibrationTable | None = None
     nozzle: FileTable | None = None
     orifice: FileTable | None = None

@@ -9,8 +9,9 @@ from reduction.arrays import Floats
 from reduction.files.cells import CLOCK, is_ambiguous, parse_cell
 from reduction.files.errors import quoted
 from reduction.files.headings import parse_heading
-from reduction.files.layout import Layout, Row, is_blank, is_comment, is_heading
+from reduction.files.layout import Layout
 from reduction.files.limits import MAX_POINTS, check_shape
+from reduction.files.rows import Row, is_blank, is_comment, is_heading
 from reduction.files.table import Column, RowNumbers
 from reduction.problems import InputError, Notice
 

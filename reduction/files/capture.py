@@ -122,20 +122,20 @@ def _dropouts(values: Floats, kept: Flags) -> Flags:
     found = np.zeros(len(values), bool)
     if not (values == 0).any():
         return found
-    size = np.abs(values[kept])
-    zero = size == 0
+    readings = values[kept]
+    zero = readings == 0
     if zero.all():
         return found
     edges = np.flatnonzero(np.diff(zero, prepend=False, append=False))
     starts, ends = edges[::2], edges[1::2]
     # At either end of the file a run has one neighbour, and it must decide alone.
-    padded = np.concatenate([[np.inf], size, [np.inf]])
-    nearest = np.minimum(padded[starts], padded[ends + 1])
-    steps = np.abs(np.diff(size[~zero]))
-    usual_step = np.median(steps) if steps.size else np.inf
-    brief = (ends - starts <= 3) & (ends < len(size))
-    lost = (nearest > 0.05 * np.quantile(size, 0.999, method="lower")) & (
-        brief | (nearest > 4 * usual_step)
-    )
+    before = readings[np.where(starts > 0, starts - 1, ends % len(zero))]
+    after = readings[np.where(ends < len(zero), ends, starts - 1)]
+    drop = np.minimum(before, after)
+    steps = np.abs(np.diff(readings[~zero]))
+    sudden = drop > 4 * (np.median(steps) if steps.size else np.inf)
+    bridged = (ends - starts <= 3) & (ends < len(zero)) & (drop > np.abs(before - after) / 2)
+    lost = (drop > 0.05 * np.quantile(readings, 0.999, method="lower")) & (sudden | bridged)
+    lost &= drop > 0
     found[np.flatnonzero(kept)[zero]] = np.repeat(lost, ends - starts)
     return found

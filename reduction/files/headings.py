@@ -18,7 +18,8 @@ PRESSURE = frozenset(
 SIGNAL = frozenset({"signal", "voltage", "volt", "volts", "transducer", "output", "spannung"})
 FLOW = frozenset({"q", "flow", "flowrate", "dfm"})
 TEMPERATURE = frozenset({"temperature", "temp", "temperatur", "temperatura"})
-_KNOWN = TIME | PRESSURE | SIGNAL | FLOW | TEMPERATURE | {"p1", "p2", "dp", "differential"}
+_PLACES = {"p1", "p2", "dp", "differential", "upstream", "downstream", "back"}
+_KNOWN = TIME | PRESSURE | SIGNAL | FLOW | TEMPERATURE | _PLACES
 
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _MOST_WORDS = 8  # more make a sentence, not a name

@@ -10,8 +10,9 @@ from reduction.files.builder import Aside, Builder
 from reduction.files.cells import decimal_mark, is_missing, parse_cell
 from reduction.files.errors import listed
 from reduction.files.headings import parse_heading
-from reduction.files.layout import Layout, Row, find_layout, is_blank
+from reduction.files.layout import Layout, find_layout
 from reduction.files.records import Source
+from reduction.files.rows import Row, is_blank
 from reduction.files.splitting import split_lines
 from reduction.files.table import Column, Table
 from reduction.problems import Notice

@@ -1,24 +1,29 @@
-"""Where the table stands among a file's first rows: titles, headings, units and data."""
+"""Where the table stands among a file's first rows, and what its columns hold."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from itertools import zip_longest
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from reduction.files.cells import CLOCK, is_missing, parse_cell
+from reduction.files.heading_rows import find_headings
 from reduction.files.headings import Heading, parse_heading
+from reduction.files.rows import (
+    Row,
+    count_names,
+    count_numbers,
+    is_blank,
+    is_comment,
+    is_heading,
+    spans,
+)
 from reduction.problems import InputError, Notice
-from reduction.units import find_unit
 
-_COMMENT = re.compile(r"\s*(?:#(?!\d+\s*$|[A-Z/0]+[!?]\s*$|N/A|#+$)|%|//|```)")
 _SAMPLE = 120  # rows of numbers that are enough to show a table's shape
+_PREAMBLE = 1000  # rows that may stand above the heading
+_SUMMARY = 3  # a block of no more rows than this, above a table, describes it
 
-
-class Row(NamedTuple):
-    number: int
-    cells: list[str]
+Regroup = Callable[[list[str], int], list[str]]
 
 
 @dataclass(frozen=True)
@@ -32,30 +37,10 @@ class Layout:
     warnings: tuple[Notice, ...] = ()
 
 
-Regroup = Callable[[list[str], int], list[str]]
-
-
-def is_comment(cells: Sequence[str]) -> bool:
-    return bool(cells) and _COMMENT.match(cells[0]) is not None
-
-
-def is_blank(cells: Sequence[str]) -> bool:
-    return not "".join(cells).strip(" \t\0\x1a\xa0")
-
-
-def is_heading(cells: Sequence[str], numeric: Sequence[int]) -> bool:
-    """Whether this row names quantities where the data have numbers."""
-    over = [cells[i] for i in numeric if i < len(cells) and cells[i].strip()]
-    return (
-        len(over) >= min(2, len(numeric))
-        and not any(map(parse_cell, over))
-        and any(parse_heading(cell).recognised for cell in over)
-    )
-
-
 def find_layout(rows: Sequence[Row], regroup: Regroup | None = None) -> Layout:
     """`regroup` joins the words of a space-separated heading into so many names."""
-    shapes = _shapes(rows)
+    top = _past_preamble(rows)
+    shapes = _shapes(rows, top)
     if not shapes:
         named = [row.cells for row in rows if not is_comment(row.cells) and not is_blank(row.cells)]
         names = named[-1] if named else []
@@ -66,14 +51,13 @@ def find_layout(rows: Sequence[Row], regroup: Regroup | None = None) -> Layout:
     width = Counter(len(rows[index].cells) for index in usual).most_common(1)[0][0]
     if regroup is not None:
         rows = [
-            row if i in shapes and not is_heading(row.cells, numeric) else
-            Row(row.number, regroup(row.cells, width))
-            for i, row in enumerate(rows[: usual[-1] + 1])
-        ]  # fmt: skip
-    start = _start(rows, usual, numeric)
-    headings = _headings(rows[:start], numeric)
+            row if index in usual else Row(row.number, regroup(row.cells, width))
+            for index, row in enumerate(rows[: usual[-1] + 1])
+        ]
+    start = _start(rows, top, usual, numeric)
     data = [rows[index].cells for index in usual if index >= start]
-    warnings = _check_width(headings, numeric, data)
+    headings = _aligned(find_headings(rows[:start], numeric), data[0])
+    warnings = _check_width(headings, numeric, data) + _passed_over(rows[:start], numeric)
     headings += [Heading()] * (width - len(headings))
     forms = [_form(data, column) for column in range(len(headings))]
     for column, form in enumerate(forms):
@@ -85,42 +69,27 @@ def find_layout(rows: Sequence[Row], regroup: Regroup | None = None) -> Layout:
     return Layout(start, tuple(headings), tuple(forms), numeric, warnings)
 
 
-def transpose(rows: Sequence[Row]) -> list[Row] | None:
-    """The rows of a table that has its quantities in rows, turned; None for any other table."""
-    filled = [row.cells for row in rows if not is_comment(row.cells) and not is_blank(row.cells)]
-    if not filled or len(filled) > 60:
-        return None
-    long = [cells for cells in filled if sum(map(bool, map(parse_cell, cells[:50]))) >= 2]
-    if not long or not (_has_names_down_the_side(long, filled) or _is_bare_series(long, filled)):
-        return None
-    kept = filled[filled.index(long[0]) :]
-    return [Row(n, list(cells)) for n, cells in enumerate(zip_longest(*kept, fillvalue=""), 1)]
+def _past_preamble(rows: Sequence[Row]) -> int:
+    """The first row that names two quantities and has a table's worth of numbers below it."""
+    blocks = {0: 0}  # by the row that heads each: how many rows that begin with a number
+    top = 0
+    for index, (_, cells) in enumerate(rows[:_PREAMBLE]):
+        first = next((cell for cell in cells if cell.strip()), "")
+        if parse_cell(first):
+            blocks[top] += 1
+            if blocks[top] > _SAMPLE:
+                break
+        elif not is_comment(cells) and not count_numbers(cells) and count_names(cells) >= 2:
+            top = index
+            blocks[top] = 0
+    enough = min(max(blocks.values()), _SUMMARY + 1)
+    return next(index for index, count in blocks.items() if count >= enough)
 
 
-def _has_names_down_the_side(long: list[list[str]], filled: list[list[str]]) -> bool:
-    labels = [next(cell for cell in cells if cell.strip()) for cells in long]
-    if any(map(parse_cell, labels)) or len(set(labels)) < len(labels):
-        return False
-    named = sum(parse_heading(label).recognised for label in labels)
-    above = filled[: filled.index(long[0])]
-    across = max((sum(parse_heading(c).recognised for c in cells) for cells in above), default=0)
-    return (
-        named >= min(2, len(long)) and across < 2 and len(filled) - len(above) < 2 * len(long) + 2
-    )
-
-
-def _is_bare_series(long: list[list[str]], filled: list[list[str]]) -> bool:
-    """LabVIEW writes an array a row unless told to transpose it: rising times, then readings."""
-    if len(long) != len(filled) or len(long) > 8 or len(long[0]) < 5 * len(long):
-        return False
-    first = [value.number for value in map(parse_cell, long[0][:100]) if value]
-    return len(first) >= 10 and (len(long) == 1 or first == sorted(set(first)))
-
-
-def _shapes(rows: Sequence[Row]) -> dict[int, tuple[int, ...]]:
+def _shapes(rows: Sequence[Row], top: int) -> dict[int, tuple[int, ...]]:
     """The columns that hold numbers, for each row that has any."""
     shapes = {}
-    for index, (_, cells) in enumerate(rows):
+    for index, (_, cells) in enumerate(rows[top:], top):
         shape = () if is_comment(cells) else tuple(i for i, c in enumerate(cells) if parse_cell(c))
         if shape:
             shapes[index] = shape
@@ -129,75 +98,59 @@ def _shapes(rows: Sequence[Row]) -> dict[int, tuple[int, ...]]:
     return shapes
 
 
-def _start(rows: Sequence[Row], usual: list[int], numeric: tuple[int, ...]) -> int:
+def _start(rows: Sequence[Row], top: int, usual: list[int], numeric: tuple[int, ...]) -> int:
     """The first row of data, damaged or not."""
-    headed = [
+    headed = (
         index
-        for index in range(usual[len(usual) // 2])
+        for index in range(top, usual[len(usual) // 2])
         if not is_comment(rows[index].cells) and is_heading(rows[index].cells, numeric)
-    ]
-    first = next(index for index in usual if not headed or index > headed[0])
-    start = first
-    for index in range(first - 1, -1, -1):
+    )
+    heading = next(headed, None)
+    start = next(index for index in usual if heading is None or index > heading)
+    for index in range(start - 1, -1 if heading is None else heading, -1):
         cells = rows[index].cells
         if is_blank(cells) or is_comment(cells):
             continue
         over = [cells[i] for i in numeric if i < len(cells)]
-        numbers = sum(map(bool, map(parse_cell, over)))
+        numbers = count_numbers(over)
         words = sum(not is_missing(cell) for cell in over) - numbers
-        if words and not (numbers and (numbers > words or (headed and headed[0] < index))):
+        if heading is None and words and words >= numbers:
             break
-        start = index if numbers or any(map(str.strip, over)) else start
+        if words and not numbers and spans(cells, numeric):
+            break  # units, or more of the heading
+        start = index
     return start
 
 
-def _headings(above: Sequence[Row], numeric: tuple[int, ...]) -> list[Heading]:
-    """The names over the data, joined with a row of units below them or of groups above them."""
-    filled = [row.cells for row in above if not is_blank(row.cells)]
-    plain = [cells for cells in filled if not is_comment(cells)]
-    units: list[str] = []
-    if plain and _is_units(plain[-1]) and len(plain) > 1 and _spans(plain[-2], numeric):
-        units = plain.pop()
-    # NumPy and gnuplot put the names in the last comment.
-    comments = [[c[0].lstrip("#%/ "), *c[1:]] for c in filled[-1:] if is_comment(c)]
-    comments = [cells for cells in comments if not re.match(r"\w+:", cells[0])]
-    near = plain[:-4:-1]
-    named = [cells for cells in near + comments if is_heading(cells, numeric)]
-    names = next(iter(named or [cells for cells in near[:1] if _spans(cells, numeric)]), [])
-    headings = [parse_heading(*pair) for pair in zip_longest(names, units, fillvalue="")]
-    if names in plain[1:]:
-        groups = plain[plain.index(names, 1) - 1]
-        if sum(bool(cell.strip()) for cell in groups) > 1 and is_heading(groups, numeric):
-            headings = [
-                _grouped(heading, group)
-                for heading, group in zip(headings, groups + [""] * len(headings), strict=False)
-            ]
-    return headings
-
-
-def _grouped(heading: Heading, group: str) -> Heading:
-    """A name that means little alone, such as `back`, with the `Pressure (psig)` above it."""
-    over = parse_heading(group)
-    if heading.unit is not None or over.unit is None:
-        return heading
-    return replace(heading, words=heading.words | over.words, unit=over.unit)
-
-
-def _spans(cells: Sequence[str], numeric: tuple[int, ...]) -> bool:
-    return sum(i < len(cells) and bool(cells[i].strip()) for i in numeric) >= min(2, len(numeric))
-
-
-def _is_units(cells: Sequence[str]) -> bool:
-    texts = [cell.strip() for cell in cells if not is_missing(cell)]
-    units = sum(find_unit(text) is not None or text[0] + text[-1] in ("()", "[]") for text in texts)
-    named = any(find_unit(t) is None and parse_heading(t).recognised for t in texts)
-    return units > 0 and 2 * units >= len(texts) and not named
+def _aligned(headings: list[Heading], cells: list[str]) -> list[Heading]:
+    """The headings moved over their cells, where extra tabs line the columns up for the eye."""
+    named = [heading for heading in headings if heading.text]
+    filled = [index for index, cell in enumerate(cells) if cell.strip()]
+    if len(headings) == len(cells) or len(named) != len(filled):
+        return headings
+    if len(headings) > len(cells) and len(filled) < len(cells):
+        return headings
+    moved = dict(zip(filled, named, strict=True))
+    return [moved.get(index, Heading()) for index in range(len(cells))]
 
 
 def _form(data: list[list[str]], column: int) -> str:
     values = [parse_cell(cells[column]) for cells in data[:25] if column < len(cells)]
     forms = Counter(value.form for value in values if value)
     return forms.most_common(1)[0][0] if forms else ""
+
+
+def _passed_over(above: Sequence[Row], numeric: tuple[int, ...]) -> tuple[Notice, ...]:
+    """A warning of rows above the heading that look like the data."""
+    alike = [
+        number
+        for number, cells in above
+        if not is_comment(cells) and all(i < len(cells) and parse_cell(cells[i]) for i in numeric)
+    ]
+    if len(alike) <= _SUMMARY or len(numeric) < 2:
+        return ()
+    message = f"{len(alike)} rows of numbers above the heading were left out (from row {alike[0]})"
+    return (Notice("rows-left-out", message),)
 
 
 def _check_width(

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from reduction.files.cells import parse_cell
 from reduction.files.headings import parse_heading
-from reduction.files.layout import Row, is_comment
+from reduction.files.rows import Row, is_comment
 from reduction.units import find_unit
 
 SPACES = " "
@@ -37,7 +37,10 @@ def find_separator(lines: Sequence[str], one_column: bool) -> str:
     `one_column` says that the user expects a single column.
     """
     filled = [line for line in lines if line.strip() and not is_comment([line])]
-    sample = filled[:10] + filled[10:][:: max(1, len(filled) // 30)]
+    # A long preamble must not outvote the table.
+    likely = [line for line in filled if line.lstrip(' \t"-')[:1].isdigit()]
+    likely = likely if len(likely) >= 10 else filled
+    sample = likely[:10] + likely[10:][:: max(1, len(likely) // 20)]
     present = [mark for mark in SEPARATORS if any(mark in line.strip(" ") for line in sample)]
     scores = {mark: _score(sample, mark) for mark in present}
     best = max(scores, key=scores.__getitem__, default=";")

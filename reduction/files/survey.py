@@ -14,7 +14,7 @@ from reduction.units import STANDARD_ATMOSPHERE
 
 Part = Literal["bleeddown", "calibration", "nozzle", "orifice"]
 
-_MOST_UNTIMED_POINTS = 30  # a longer table with no names is taken for a capture
+_MOST_UNTIMED_POINTS = 20  # a longer table with no names is taken for a capture
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from reduction.files.cells import CLOCK
 from reduction.files.decoding import SAMPLE_BYTES, encoding_name, find_encoding
 from reduction.files.errors import quoted
 from reduction.files.grid import HEAD_ROWS, Grid
-from reduction.files.layout import is_blank
 from reduction.files.limits import MAX_LINE, check_limit
 from reduction.files.records import ReadOptions, Source
+from reduction.files.rows import is_blank
 from reduction.files.splitting import (
     SEPARATORS,
     SPACES,
@@ -29,6 +29,7 @@ from reduction.files.table import Table
 from reduction.problems import InputError, Notice
 
 _BLOCK = 1 << 17  # characters
+_WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
 _HEAD_CHARACTERS = 4 * MAX_LINE
 
 
@@ -39,6 +40,7 @@ class _Lines:
         self._file = file
         self.tail = ""
         self.ended = False
+        self._wrapped: bool | None = None
 
     def __iter__(self) -> Iterator[list[str]]:
         while block := self._file.read(_BLOCK):
@@ -48,8 +50,19 @@ class _Lines:
             longest = max(len(self.tail), len(lines[0]) if lines else 0)
             check_limit(longest, MAX_LINE, "characters in a line")
             if lines:
-                yield lines
+                yield self._unwrapped(lines)
         self.ended = True
+
+    def _unwrapped(self, lines: list[str]) -> list[str]:
+        """Excel quotes whole lines when it saves a file that it could not divide into columns."""
+        if self._wrapped is None:
+            quoted_lines = sum(_WRAPPED.fullmatch(line) is not None for line in lines[:50])
+            self._wrapped = quoted_lines > 0.8 * len(lines[:50])
+        if not self._wrapped:
+            return lines
+        return [
+            line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line for line in lines
+        ]
 
     def head(self) -> list[str]:
         lines: list[str] = []

@@ -13,9 +13,9 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from reduction.files.cells import is_ambiguous
 from reduction.files.choosing import choose_sheet
 from reduction.files.grid import HEAD_ROWS, Grid
-from reduction.files.layout import Row
 from reduction.files.limits import MAX_SHEET_CELLS, check_limit
 from reduction.files.records import ReadOptions, Source
+from reduction.files.rows import Row
 from reduction.files.table import Table
 from reduction.files.text import read_text
 from reduction.files.workbook_size import check_workbook

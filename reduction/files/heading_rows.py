@@ -1,0 +1,59 @@
+"""The headings of a table, from the one, two or three rows that may hold them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from reduction.files import headings
+from reduction.files.cells import is_missing
+from reduction.files.headings import Heading, parse_heading
+from reduction.files.rows import Row, count_numbers, is_blank, is_comment, is_heading, spans
+from reduction.units import find_unit
+
+_QUANTITIES = headings.TIME | headings.FLOW | headings.TEMPERATURE | headings.SIGNAL
+
+
+def find_headings(above: Sequence[Row], numeric: Sequence[int]) -> list[Heading]:
+    """The names over the data, joined with a row of units below them or of groups above them."""
+    filled = [row.cells for row in above if not is_blank(row.cells)]
+    plain = [cells for cells in filled if not is_comment(cells)]
+    units: list[str] = []
+    if len(plain) > 1 and _is_units(plain[-1]) and spans(plain[-2], numeric):
+        units = plain.pop()
+    # NumPy and gnuplot put the names in the last comment.
+    comments = [[c[0].lstrip("#%/ "), *c[1:]] for c in filled[-1:] if is_comment(c)]
+    comments = [cells for cells in comments if not re.match(r"\w+:", cells[0])]
+    near = plain[:-4:-1]
+    named = [cells for cells in near + comments if is_heading(cells, numeric)]
+    names = next(iter(named or [cells for cells in near[:1] if spans(cells, numeric)]), [])
+    found = [parse_heading(*pair) for pair in zip_longest(names, units, fillvalue="")]
+    groups = plain[plain.index(names, 1) - 1] if names in plain[1:] else []
+    return (
+        _grouped(found, groups) if spans(groups, numeric) and not count_numbers(groups) else found
+    )
+
+
+def _is_units(cells: Sequence[str]) -> bool:
+    texts = [cell.strip() for cell in cells if not is_missing(cell)]
+    units = sum(find_unit(text) is not None or text[0] + text[-1] in ("()", "[]") for text in texts)
+    named = any(find_unit(text) is None and parse_heading(text).recognised for text in texts)
+    return units > 0 and 2 * units >= len(texts) and not named
+
+
+def _grouped(names: list[Heading], groups: list[str]) -> list[Heading]:
+    """Names that mean little alone, such as `back`, with the `Pressure (psig)` above them."""
+    repeats = Counter(name.text for name in names)
+    joined, group = [], Heading()
+    for name, text in zip(names, groups + [""] * len(names), strict=False):
+        if text.strip():
+            group = parse_heading(text)
+        elif not name.text or name.words & _QUANTITIES:
+            group = Heading()  # a merged cell reaches no further
+        if not name.text:
+            name = group
+        elif repeats[name.text] > 1 or not name.words or (group.unit and not name.unit):
+            name = replace(name, words=name.words | group.words, unit=name.unit or group.unit)
+        joined.append(name)
+    return joined
