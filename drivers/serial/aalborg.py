@@ -4,13 +4,12 @@ import re
 from contextlib import suppress
 
 from drivers.clock import Clock
-from drivers.constants import LITRE_PER_MINUTE
 from drivers.errors import BadReading, InstrumentError
 from drivers.interfaces import Identity
 from drivers.serial.link import Line, Link, Silence
 from drivers.serial.meter import FLOW_UNITS, NUMBER, SerialMeter
 
-_UNIT = r"%|[A-Za-z][\w/]*"
+_UNIT = r"%|[A-Za-z]\w?/[a-z]+|CF[HM]|LBP[HM]|UD|USER"
 _UNIT_QUERIES = {"dfm": "U,S", "xfm": "U"}
 
 
@@ -20,7 +19,7 @@ class Aalborg(SerialMeter):
     The unit is asked for with every reading, since a key press or a power cut can change it.
     """
 
-    LINE = Line(pause=0.1)
+    LINE = Line(padding=b"\x00\r\n >", pause=0.1)
     MODEL = "Aalborg flow meter"
     units = FLOW_UNITS
 
@@ -69,7 +68,7 @@ class Aalborg(SerialMeter):
             raise self._refusal(f"reads {number}% of its full scale, which is over its range")
         if self._full_scale is None:
             self._full_scale = self._in_si(self._ask("E"), "L/min")
-        if self._full_scale < 1e-6 * LITRE_PER_MINUTE:
+        if self._full_scale <= 0:
             self._full_scale = None
             raise self._refusal("gives no full scale for its percent. Set it to L/min")
         return fraction * self._full_scale
@@ -82,7 +81,7 @@ class Aalborg(SerialMeter):
         return False
 
     def _unit(self, dialect: str) -> str:
-        return self._match(rf"U[:, ]* *({_UNIT})", self._ask(_UNIT_QUERIES[dialect]))[1]
+        return self._match(rf"(?:U[:, ]*)?({_UNIT})", self._ask(_UNIT_QUERIES[dialect]))[1]
 
     def _require_standard_flow(self) -> None:
         with suppress(BadReading, Silence):  # models with no pressure sensor may not answer
@@ -93,9 +92,9 @@ class Aalborg(SerialMeter):
                 )
 
     def _ask(self, command: str) -> str:
-        """The reply, less the prompt, the address and the comma that only one dialect sends."""
+        """The reply, less the address and the comma that only one dialect sends."""
         request = f"{self._address},{command}" if self._address else command
-        reply = self._link.ask(f"{request}\r".encode()).lstrip("> \n")
+        reply = self._link.ask(f"{request}\r".encode())
         if self._address:
             return self._match(rf"(?i:{re.escape(self._address)}),? *(.*)", reply)[1]
         return reply

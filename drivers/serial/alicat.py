@@ -9,9 +9,9 @@ from drivers.interfaces import Identity
 from drivers.serial.link import Line, Link, Silence
 from drivers.serial.meter import FLOW_UNITS, NUMBER, SerialMeter
 
-# Pressure, temperature, volumetric flow, mass flow, perhaps a setpoint and a total, gas, flags.
+# Pressure, temperature, volumetric flow, mass flow, perhaps a setpoint and others, gas, flags.
 _FIELD = rf"(?:{NUMBER}|-+)"
-_DATA = rf"(?:{_FIELD} +){{3}}({NUMBER})(?: +{_FIELD}){{0,2}} +([A-Za-z]\S*)((?: +\w+)*)"
+_DATA = rf"(?:{_FIELD} +){{3}}({NUMBER})(?: +{_FIELD}){{0,4}} +([A-Za-z]\S*)((?: +\w+)*)"
 _SPOILING_FLAGS = {
     "MOV": "mass flow over range",
     "VOV": "volumetric flow over range",
@@ -29,7 +29,7 @@ class Alicat(SerialMeter):
     A meter left streaming is listened to as it is: stopping it would rewrite its id.
     """
 
-    LINE = Line(baud=19200)
+    LINE = Line(baud=19200, padding=b"\x00\x08\r\n ")
     MODEL = "Alicat flow meter"
     units = FLOW_UNITS
 

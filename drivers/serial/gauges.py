@@ -13,7 +13,7 @@ from drivers.serial.meter import NUMBER, SerialMeter
 class XP2i(SerialMeter):
     """`?P,U` brings two lines, the value and its unit, each right-aligned in ten characters."""
 
-    LINE = Line(terminator=rb"\r\n?", pause=0.05)
+    LINE = Line(padding=b"\x00\r\n ", pause=0.05)
     MODEL = "Crystal XP2i"
 
     def _greet(self) -> Identity:
@@ -66,7 +66,7 @@ class Fluke700G(SerialMeter):
 class Lutron(SerialMeter):
     """Sends, unasked: STX, `4`, display, unit code, sign, decimals, eight digits, return."""
 
-    LINE = Line(timeout=2.5)
+    LINE = Line(padding=b"\x00\n", timeout=2.5)
     MODEL = "Lutron-type manometer"
     _FRAME = r"\x024(.)(\w\w)([01])([0-3])([\d\x18]{8})"
     _MOST_DISPLAYS = 12

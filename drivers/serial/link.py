@@ -22,7 +22,6 @@ else:
 
 _TICK = 0.02  # s; the longest that a read of the port waits
 _LONGEST_FRAME = 256
-_PADDING = b"\x00\x08\r\n "
 
 
 class Silence(InstrumentError):
@@ -51,6 +50,7 @@ class Line:
     parity: str = "N"
     stop_bits: float = 1
     terminator: bytes = rb"\r"  # a regular expression
+    padding: bytes = b"\r\n "  # bytes that mean nothing at either end of a reply
     timeout: float = 1.0  # s allowed for a reply
     pause: float = 0.0  # s of rest between a reply and the next request
 
@@ -83,6 +83,7 @@ class Link:
         self._pending = b""
         self._request = b""
         self._last_heard = 0.0
+        self._torn = False  # the rest of a half line may yet come
 
     def open(self) -> None:
         self.close()
@@ -118,7 +119,7 @@ class Link:
         with self._using_port() as port:
             port.read(port.in_waiting)
             port.write(request)
-        self._request = request.strip(_PADDING)
+        self._request = request.strip(self._line.padding)
 
     def ask(self, request: bytes) -> str:
         self.send(request)
@@ -130,8 +131,8 @@ class Link:
         while True:
             *whole, self._pending = self._terminator.split(self._pending, maxsplit=1)
             if whole:
-                frame = whole[0].strip(_PADDING)
-                if frame.lstrip(b">") not in (b"", self._request):
+                frame = whole[0].strip(self._line.padding)
+                if frame not in (b"", self._request):
                     return self._as_text(frame)
             elif len(self._pending) > _LONGEST_FRAME:
                 self._pending = b""
@@ -151,7 +152,7 @@ class Link:
         with self._using_port() as port:
             self._pending += port.read(port.in_waiting)
         ends = [match.end() for match in self._terminator.finditer(self._pending)]
-        whole = [end for end in ends if self._pending[end : ends[-1]].strip(_PADDING)]
+        whole = [end for end in ends if self._pending[end : ends[-1]].strip(self._line.padding)]
         self._pending = self._pending[whole[-1] if whole else 0 :]
 
     def join_stream(self) -> None:
@@ -168,6 +169,11 @@ class Link:
         return data
 
     def _as_text(self, frame: bytes) -> str:
+        if self._torn:
+            self._torn = False
+            raise BadReading(
+                f"{self.name} sent {frame[:40]!r}, which may be the end of a half line."
+            )
         if not frame.isascii() or b"\x00" in frame:
             raise BadReading(
                 f"{self.name} sent a damaged reply, {frame[:40]!r}. {self._baud_hint()}"
@@ -175,10 +181,10 @@ class Link:
         return frame.decode()
 
     def _overdue(self) -> InstrumentError:
-        half, self._pending = self._pending.strip(_PADDING + b">"), b""
+        half, self._pending = self._pending.strip(self._line.padding), b""
         if half:
-            # Not a mere bad reading: were the link kept, the rest might pass for the next reply.
-            return InstrumentError(
+            self._torn = True
+            return BadReading(
                 f"{self.name} sent {half[:40]!r} and never ended it. {self._baud_hint()}"
             )
         return Silence(

@@ -10,8 +10,8 @@ _FULL_FEED = 0.009  # kg/s through regulator 1B, wide open...
 _DROOP = 15 * PSI  # ...which it is once its outlet has fallen this far below its setting
 _CONDUCTIVITY, _VISCOSITY, _PRANDTL = 0.026, 1.83e-5, 0.71
 _LEAST_FILM_COEFFICIENT = 2.0  # W/(m² K)
-# A fit, common in pneumatics, to J. A. Perry's (1949) measured C_d of sharp-edged orifices
-# against the pressure ratio; highest power first.
+# A sharp-edged hole's C_d as a polynomial in the pressure ratio, highest power first: 0.60 with
+# no drop, 0.74 where the jet turns sonic and 0.84 into a vacuum.
 _SHARP_EDGE = (-1.6827, 4.6001, -3.9, 0.8415, -0.1002, 0.8414)
 
 

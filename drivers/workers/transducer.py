@@ -15,6 +15,7 @@ from drivers.workers.worker import History, Worker
 
 _log = logging.getLogger(__name__)
 
+_PERIOD = 0.04  # real seconds
 _SECONDS_KEPT = 120.0
 _SAMPLES_KEPT = 1_000_000
 _CLIPPED = "The signal is at the end of the input range. Check the wiring and the 10 V supply."
@@ -34,6 +35,7 @@ class TransducerWorker(Worker):
         self._rate = self._opened_rate = rate
         self._blocks: deque[Block] = deque()
         self._samples_kept = 0
+        self._last_read_gave_samples = False
         self._gap = ""
         self._subscribers: dict[object, Subscriber] = {}
         self._awaiting_new_rate: set[object] = set()
@@ -98,6 +100,7 @@ class TransducerWorker(Worker):
     def _read(self) -> None:
         assert self._transducer is not None
         block = self._transducer.read()
+        self._last_read_gave_samples = len(block) > 0
         if len(block):
             self._publish(block)
         if self._rate != self._opened_rate:
@@ -140,4 +143,6 @@ class TransducerWorker(Worker):
         self._transducer.close()
 
     def _period(self) -> float:
-        return 0.04
+        behind = self._clock.now() - self._blocks[-1].end if self._blocks else 0.0
+        backlog = self._last_read_gave_samples and behind > 0.1 * self._clock.speed
+        return 0.0 if backlog else _PERIOD

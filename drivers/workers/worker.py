@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 History = tuple[NDArray[np.float64], NDArray[np.float64]]
 
-STALE_AFTER = 3.0  # real seconds
+_STALE_AFTER = 3.0  # real seconds
 _RETRY_AFTER = 0.5  # real seconds
 _REJECTIONS_BEFORE_LOST = 5  # in a row
 
@@ -47,10 +47,11 @@ class Worker(ABC):
     def __init__(self, name: str, clock: Clock, *, manual: bool) -> None:
         self.name = name
         self.identity: Identity | None = None  # known once it has connected
-        self.status = Status(State.MANUAL if manual else State.CONNECTING)
+        self._status = Status(State.MANUAL if manual else State.CONNECTING)
         self._clock = clock
         self._lock = threading.RLock()
-        self._latest: tuple[Reading, float] | None = None  # with the real time of its arrival
+        self._latest: Reading | None = None
+        self._last_heard = 0.0  # in real time
         self._connected = False
         self._rejections_in_a_row = 0
         self._stopping = threading.Event()
@@ -58,17 +59,20 @@ class Worker(ABC):
         self._thread: threading.Thread | None = None
 
     @property
+    def status(self) -> Status:
+        status = self._status
+        silent = self._thread is not None and time.monotonic() - self._last_heard > _STALE_AFTER
+        if status.state is State.OK and silent:
+            return replace(status, state=State.LOST, message="No fresh reading is coming.")
+        return status
+
+    @property
     def manual(self) -> bool:
-        return self.status.state is State.MANUAL
+        return self._status.state is State.MANUAL
 
     def latest(self) -> Reading | None:
         """The newest reading, or None if it is stale or the instrument is lost."""
-        latest = self._latest
-        if latest is None or self.status.state is not State.OK:
-            return None
-        reading, arrived = latest
-        stale = self._thread is not None and time.monotonic() - arrived > STALE_AFTER
-        return None if stale else reading
+        return self._latest if self.status.state is State.OK else None
 
     @abstractmethod
     def history(self, seconds: float = math.inf) -> History:
@@ -139,7 +143,7 @@ class Worker(ABC):
             while not self._stopping.is_set():
                 began = time.monotonic()
                 self.step()
-                if self.status.state is State.LOST and not self._connected:
+                if self._status.state is State.LOST and not self._connected:
                     self._stopping.wait(_RETRY_AFTER)
                 else:
                     self._stopping.wait(began + self._period() - time.monotonic())
@@ -147,23 +151,25 @@ class Worker(ABC):
             self._disconnect()
 
     def _accept(self, reading: Reading) -> None:
-        self._latest = (reading, time.monotonic())
+        self._latest, self._last_heard = reading, time.monotonic()
         self._rejections_in_a_row = 0
-        if (self.status.state, self.status.message) != (State.OK, reading.warning):
+        if (self._status.state, self._status.message) != (State.OK, reading.warning):
             _log.info("%s is reading. %s", self.name, reading.warning)
-            self.status = replace(self.status, state=State.OK, message=reading.warning)
+            self._status = replace(self._status, state=State.OK, message=reading.warning)
         self._tried.set()
 
     def _reject(self, reason: str) -> None:
-        self.status = replace(self.status, rejected=self.status.rejected + 1, last_rejection=reason)
+        self._status = replace(
+            self._status, rejected=self._status.rejected + 1, last_rejection=reason
+        )
         self._rejections_in_a_row += 1
         if self._rejections_in_a_row >= _REJECTIONS_BEFORE_LOST:
             self._lose(reason)
 
     def _lose(self, reason: str) -> None:
-        if (self.status.state, self.status.message) != (State.LOST, reason):
+        if (self._status.state, self._status.message) != (State.LOST, reason):
             _log.info("%s is lost. %s", self.name, reason)
-        self.status = replace(self.status, state=State.LOST, message=reason)
+        self._status = replace(self._status, state=State.LOST, message=reason)
         self._rejections_in_a_row = 0
         self._disconnect()
         self._tried.set()

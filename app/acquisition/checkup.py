@@ -1,0 +1,106 @@
+"""Finds what is plugged in, and reads each of a station's instruments once."""
+
+from dataclasses import asdict, dataclass
+
+from app.acquisition.instruments import Nidaqmx
+from app.acquisition.station import Station
+from app.acquisition.station_file import StationFile
+from drivers import InstrumentError
+from drivers.daq import DeviceInfo, find_devices
+from drivers.serial import PortInfo, find_ports
+from drivers.workers import State, TransducerWorker, Worker
+from reduction import Notice
+from reduction.documents import Json, document, number_json
+from reduction.units import from_si
+
+_UNITS = {"transducer": "mV", "flow_meter": "L/min"}
+_PLAUSIBLE_MILLIVOLTS = (-10.0, 130.0)  # for a 100 mV bridge between vented and the supply
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One instrument's reading in `unit`, or what to mend."""
+
+    ok: bool
+    value: float | None
+    unit: str
+    message: str
+    rejected: int = 0  # replies refused on the way
+
+
+@dataclass(frozen=True)
+class Checkup:
+    ports: list[PortInfo]
+    devices: list[DeviceInfo]
+    devices_fault: str  # why no DAQ could be listed
+    instruments: dict[str, Finding]
+    simulated: bool
+    warnings: list[Notice]
+
+    def to_json(self) -> Json:
+        body = {
+            "instruments": {name: asdict(found) for name, found in self.instruments.items()},
+            "ports": [asdict(port) for port in self.ports],
+            "devices": [asdict(device) for device in self.devices],
+            "simulated": self.simulated,
+        }
+        return document(body, self.warnings)
+
+
+def check_station(config: StationFile) -> Checkup:
+    """Every instrument is tried at the same time, and no fault hides another."""
+    # Before any is opened: on Windows, listing the ports can make an opening fail.
+    ports = find_ports()
+    server = config.transducer.grpc_server if isinstance(config.transducer, Nidaqmx) else None
+    try:
+        devices, devices_fault = find_devices(server), ""
+    except InstrumentError as error:
+        devices, devices_fault = [], str(error)
+    with Station(config) as station:
+        instruments = {name: _finding(worker) for name, worker in station.workers.items()}
+    warnings = []
+    if station.simulated:
+        warnings.append(Notice("simulated", "This station's data will be marked as simulated."))
+    if config.apparatus.flow_reference is None and "flow_reference" not in config.apparatus_table:
+        message = (
+            "flow_meter.reference is not given, so flows count as litres at room conditions. "
+            "A mass flow meter's standard litres differ from those by up to 9%."
+        )
+        warnings.append(Notice("no-flow-reference", message))
+    return Checkup(ports, devices, devices_fault, instruments, station.simulated, warnings)
+
+
+def _finding(worker: Worker) -> Finding:
+    unit = _UNITS.get(worker.name, "psig")
+    status = worker.wait_ready()
+    if status.state is State.MANUAL:
+        return Finding(True, None, unit, "No instrument: its reading is typed.")
+    reading = worker.latest()
+    if reading is None or worker.identity is None:
+        fault = worker.status.message or status.message or status.last_rejection
+        return Finding(False, None, unit, fault or "It does not answer.", status.rejected)
+
+    value = from_si(reading.value, unit)
+    facts, fault = [worker.identity.model], ""
+    if worker.identity.serial_number:
+        facts.append(f"serial number {worker.identity.serial_number}")
+    if isinstance(worker, TransducerWorker) and worker.stream is not None:
+        facts.append("range {:g} to {:g} V".format(*worker.stream.range))
+        fault = reading.warning or _wiring_fault(value)
+    remark = fault or reading.warning
+    if status.rejected:
+        remark += f" Replies refused first: {status.rejected}. {status.last_rejection}"
+    message = f"{', '.join(facts)}. {remark.strip()}".strip()
+    return Finding(not fault, number_json(value), unit, message, status.rejected)
+
+
+def _wiring_fault(millivolts: float) -> str:
+    low, high = _PLAUSIBLE_MILLIVOLTS
+    if millivolts < low:
+        return "The signal is negative: its two leads are probably swapped."
+    if millivolts > high:
+        return (
+            "The signal is too large for a 100 mV transducer. Check for a loose lead, and that "
+            "the supply's negative is tied to AI GND."
+        )
+    return ""

@@ -1,0 +1,71 @@
+"""gaslab doctor"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from app.cli.output import json_option, print_json, print_table, warn
+
+if TYPE_CHECKING:
+    from app.acquisition.checkup import Checkup
+
+
+@click.command("doctor")
+@click.option("--config", type=click.Path(path_type=Path), help="The station file.")
+@json_option
+def command(config: Path | None, as_json: bool) -> None:
+    """Find ports and DAQ devices, read each instrument, and say what to mend."""
+    import configs
+    from app.acquisition import default_station_path, find_station_file
+    from app.acquisition.checkup import check_station
+
+    station_file = find_station_file(config)
+    checkup = check_station(station_file)
+    if as_json:
+        print_json(checkup.to_json())
+    else:
+        _print_hardware(checkup)
+        if config is None and station_file.path == configs.SIMULATED_STATION:
+            click.echo(
+                "\nThere is no station file, so the simulated rig was read. To set up a station,\n"
+                f"copy {configs.EXAMPLE_STATION}\nto {default_station_path()} and edit it."
+            )
+        click.echo(f"\nInstruments of {station_file.path}")
+        _print_instruments(checkup)
+    warn(checkup.warnings)
+    if faulty := [name for name, found in checkup.instruments.items() if not found.ok]:
+        raise click.ClickException(f"To mend: {', '.join(faulty)}.")
+
+
+def _print_hardware(checkup: "Checkup") -> None:
+    click.echo("Serial ports")
+    ports = [("", port.name, port.description, port.lasting_name) for port in checkup.ports]
+    print_table(ports or [("", "none")])
+    click.echo("\nDAQ devices")
+    devices = [
+        (
+            "",
+            device.name,
+            device.product + " (simulated)" * device.simulated,
+            device.serial_number,
+            " to ".join(dict.fromkeys(device.channels[:1] + device.channels[-1:])),
+        )
+        for device in checkup.devices
+    ]
+    print_table(devices or [("", checkup.devices_fault or "none")])
+
+
+def _print_instruments(checkup: "Checkup") -> None:
+    print_table(
+        [
+            (
+                "",
+                "ok" if found.ok else "FAULT",
+                name,
+                "" if found.value is None else f"{found.value:z.2f} {found.unit}",
+                found.message,
+            )
+            for name, found in checkup.instruments.items()
+        ]
+    )

@@ -1,0 +1,151 @@
+"""Every serial driver on its own thread, through pyserial and a real pseudo-terminal."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import replace
+
+import pytest
+
+from drivers import InstrumentError, RunningClock
+from drivers.constants import LITRE_PER_MINUTE, PSI
+from drivers.serial import Aalborg, Additel681, Alicat, AsciiMeter, Fluke700G, Link, Lutron, XP2i
+from drivers.simulated import Regulator, Rig, RigSettings, Valve
+from drivers.workers import MeterWorker, State
+from tests.drivers import emulators
+from tests.drivers.emulators import Emulator, reader
+from tests.drivers.waiting import wait_until
+
+pytestmark = pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs pseudo-terminals")
+
+# The driver, its options and the only requests that it may send.
+CASES = {
+    emulators.dfm_rs485_percent: (
+        Aalborg,
+        {"address": "11"},
+        {"!11,F", "!11,U,S", "!11,U", "!11,E", "!11,FC,S"},
+    ),
+    emulators.xfm_rs232: (Aalborg, {}, {"F", "U,S", "U"}),
+    emulators.alicat: (Alicat, {}, {"A", "A??D*"}),
+    emulators.alicat_streaming: (Alicat, {"unit": "SLPM"}, {"A"}),
+    emulators.xp2i: (XP2i, {}, {"", "?P,U"}),
+    emulators.additel: (Additel681, {}, {"255:R:MRMD:1"}),
+    emulators.fluke: (Fluke700G, {}, {"VAL?"}),
+    emulators.lutron: (Lutron, {}, set()),
+    emulators.plain_ascii: (
+        AsciiMeter,
+        {"request": b"P?\r", "pattern": "P= {value} {unit}"},
+        {"P?"},
+    ),
+}
+
+
+@pytest.fixture
+def connect(tmp_path):
+    """Gives a protocol's emulator, its driver's worker (not yet started) and the true value."""
+    clock = RunningClock(10)
+    rig = Rig(RigSettings(flow_time_constant=1e-9), clock)
+    rig.open(Valve.MAIN)
+    rig.set_pressure(Regulator.A1, 70 * PSI)
+
+    def make(protocol, **line):
+        driver, options, _ = CASES[protocol]
+        flow = driver in (Aalborg, Alicat)
+        read = reader(rig, "flow_meter" if flow else "manometers.upstream")
+        path = tmp_path / protocol.__name__
+        emulator = stack.enter_context(Emulator(path, protocol, read, driver.LINE.baud))
+        link = Link(str(path), replace(driver.LINE, timeout=0.4, **line))
+        worker = MeterWorker(protocol.__name__, driver(link, clock, **options), clock)
+        stack.callback(worker.stop)
+        truth = rig.state().indicated_flow if flow else 70 * PSI
+        return (
+            emulator,
+            worker,
+            pytest.approx(truth, abs=0.5 * LITRE_PER_MINUTE if flow else PSI / 5),
+        )
+
+    with ExitStack() as stack:
+        yield make
+
+
+def wait_for_readings(worker):
+    before = len(worker.history()[0])
+    wait_until(lambda: len(worker.history()[0]) >= before + 2 and worker.latest())
+
+
+def wait_for_loss(worker, words=""):
+    wait_until(lambda: worker.status.state is State.LOST and words in worker.status.message)
+
+
+def test_every_driver_survives_a_bad_afternoon_and_never_misreads(connect):
+    # All at once, since each step is mostly waiting.
+    ports, workers, truths = zip(*map(connect, CASES), strict=True)
+
+    def on_all(**faults):
+        for port in ports:
+            vars(port).update(faults)
+
+    on_all(noise=b"\x00\xff\xa07", split=True)
+    for worker in workers:
+        worker.start()
+    for faults in ({}, {"echo": True}, {"noise": b"\xfe\x80"}):
+        on_all(**faults)
+        for worker in workers:
+            wait_for_readings(worker)
+
+    on_all(silent=True)
+    for worker in workers:
+        wait_for_loss(worker)
+        assert worker.latest() is None
+    on_all(silent=False)
+    for worker in workers:
+        wait_for_readings(worker)
+
+    for port in ports:
+        port.unplug()
+    for worker in workers:
+        wait_for_loss(worker, "There is no port")
+    for port in ports:
+        port.plug_in()
+
+    for port, worker, truth, (*_, queries) in zip(
+        ports, workers, truths, CASES.values(), strict=True
+    ):
+        wait_for_readings(worker)
+        assert all(value == truth for value in worker.history()[1]), worker.name
+        assert port.requests <= queries
+
+
+def test_damaged_replies_are_counted(connect):
+    port, worker, _ = connect(emulators.fluke)
+    worker.start()
+    wait_for_readings(worker)
+    port.noise = b"\xfe"
+    wait_until(lambda: worker.status.rejected)
+    assert worker.status.last_rejection.startswith(str(port.path))
+
+
+def test_endless_bytes_end_in_a_hint_and_stop_lets_the_port_go(connect):
+    port, worker, _ = connect(emulators.fluke)
+    port.babble = True
+    worker.start()
+    wait_for_loss(worker, "baud rate is probably wrong")
+    worker.stop(timeout=60)
+    link = Link(str(port.path), Fluke700G.LINE)
+    link.open()
+    link.close()
+
+
+def test_a_wrong_baud_rate_is_named(connect):
+    _, worker, _ = connect(emulators.lutron, baud=4800)
+    worker.start()
+    wait_for_loss(worker, "gaslab uses 4800")
+    assert not len(worker.history()[0])
+
+
+def test_a_port_cannot_be_opened_twice(connect):
+    port, _, _ = connect(emulators.fluke)
+    first, second = (Link(str(port.path), Fluke700G.LINE) for _ in range(2))
+    first.open()
+    with pytest.raises(InstrumentError, match="in use"):
+        second.open()
+    first.close()
