@@ -42,7 +42,7 @@ class DaqServer(rpc.NiDAQmxServicer):
 
     def transducer(self, times):
         truth = self.rig.settings
-        volts = truth.transducer_gain * self.rig.transducer_pressures(self._began + times)
+        volts = truth.transducer_gain * self.rig.transducer_pressures(self.began + times)
         return volts + self._random.normal(truth.transducer_offset, 1e-4, len(times))
 
     def _fail(self, context, code):
@@ -123,7 +123,7 @@ class DaqServer(rpc.NiDAQmxServicer):
     def StartTask(self, request, context):
         if self.start_error:
             self._fail(context, self.start_error)
-        self._began, self._taken = self.rig.clock.now(), 0
+        self.began, self._taken = self.rig.clock.now(), 0
         return pb.StartTaskResponse()
 
     def ReadAnalogF64(self, request, context):
@@ -132,7 +132,7 @@ class DaqServer(rpc.NiDAQmxServicer):
         count, status = self.reads.popleft() if self.reads else (request.num_samps_per_chan, 0)
         times = (self._taken + np.arange(count)) / self._rate
         self._taken += count
-        self._wait_for(self._began + self._taken / self._rate)
+        self._wait_for(self.began + self._taken / self._rate)
         volts = self.signal(times).clip(-self._limit, self._limit) if count else []
         return pb.ReadAnalogF64Response(status=status, read_array=volts, samps_per_chan_read=count)
 
