@@ -1,0 +1,6 @@
+"""An experiment's report: one page to read and print, and its numbers and figures as files."""
+
+from app.report.summary import Headline, headlines
+from app.report.writing import write_report
+
+__all__ = ["Headline", "headlines", "write_report"]

@@ -1,0 +1,152 @@
+"""Figures of the nozzle, the orifice meter and the transducer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.display import PALETTE, DisplayUnits, format_value
+from app.report.figures.lines import line_text, residual_band
+from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note
+from app.report.published import across_readings
+from reduction.analysis import Results
+from reduction.parts import Calibration, NozzleCalibration, NozzleResult, OrificeMeterResult
+from reduction.units import from_si
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
+    if results.nozzle:
+        yield Plot(
+            "nozzle-sweeps",
+            "Flow against back pressure",
+            "Readings and the fitted curve at each upstream pressure. A diamond marks the critical "
+            "back pressure, and its bar the 95% limits.",
+            partial(_sweeps, results.nozzle, units),
+            (3.0,),
+        )
+    if results.nozzle_calibration and results.nozzle_calibration.points:
+        yield Plot(
+            "nozzle-calibration",
+            "W_DFM against W_CFN",
+            "The meter's mass flow against the nozzle's. The shaded 95% confidence band of the "
+            "line is easier to see below, where the line is subtracted.",
+            partial(_flow_line, results.nozzle_calibration, units),
+            (2.4, 0.9),
+        )
+    if results.orifice:
+        yield Plot(
+            "orifice-coefficient",
+            "C_d against Reynolds number",
+            "Measured coefficients beside two published curves, both carried beyond their ranges.",
+            partial(_coefficients, results.orifice, results),
+        )
+    if results.calibration:
+        yield Plot(
+            "transducer-calibration",
+            "Transducer calibration",
+            "The manometer against the transducer's signal, with the residuals and the line's 95% "
+            "confidence band below.",
+            partial(_transducer, results.calibration, units),
+            (2.0, 0.9),
+        )
+
+
+def _sweeps(nozzle: NozzleResult, units: DisplayUnits, axes: Axes) -> None:
+    for sweep, colour, marker in zip(nozzle.sweeps, cycle(PALETTE), cycle("os^v"), strict=False):
+        back = from_si(sweep.back_pressure, units.gauge)
+        name = format_value(sweep.upstream_pressure.value or 0.0, units.gauge, 3)
+        flow = from_si(sweep.readings.flow, units.flow)
+        axes.plot(back, flow, marker, color=colour, markersize=3.5, label=f"P₁ = {name}")
+        upstream = sweep.readings.upstream.mean()
+        ratios = np.linspace(sweep.readings.back.min(), sweep.readings.back.max(), 200) / upstream
+        along = from_si(ratios * upstream - sweep.ambient_pressure, units.gauge)
+        axes.plot(along, from_si(sweep.critical.flow_at(ratios), units.flow), color=colour, lw=1)
+        critical = sweep.critical_back_pressure.in_unit(units.gauge)
+        if critical.value is not None:
+            level = from_si(sweep.critical.choked_flow, units.flow)
+            axes.plot(np.array([critical.low, critical.high], float), [level] * 2, "|-", color=INK)
+            axes.plot(critical.value, level, "D", color=INK, markerfacecolor="white")
+            place = (critical.value, level)
+            axes.annotate(
+                f"{critical.value:.1f}",
+                place,
+                (0, 6),
+                textcoords="offset points",
+                ha="center",
+                size=8,
+            )
+    points = nozzle.points
+    if points.excluded.any():
+        back = from_si(points.back_pressure[points.excluded], units.gauge)
+        flow = from_si(points.flow[points.excluded], units.flow)
+        axes.plot(back, flow, "x", color=GREY, label="excluded")
+    axes.set_ylim(0, 1.06 * max(axes.get_ylim()[1], 1e-9))
+    label(axes, ("Back pressure P₂", units.gauge), ("Flow Q_DFM", units.flow))
+    legend(axes, "lower left", 3)
+
+
+def _flow_line(
+    calibration: NozzleCalibration, units: DisplayUnits, axes: Axes, below: Axes
+) -> None:
+    scale, line = from_si(1.0, units.mass_flow), calibration.line
+    x, y = np.array([(p.nozzle_mass_flow, p.meter_mass_flow) for p in calibration.points]).T
+    span = np.linspace(0.92 * x.min(), 1.04 * x.max(), 50)
+    axes.plot(span * scale, span * scale, "--", color=GREY, linewidth=1, label="equal flows")
+    if line:
+        fitted = line.at(span) * scale
+        axes.plot(span * scale, fitted, color=INK, linewidth=1, label="least squares")
+        if line.points > 2:
+            band = line.band(span) * scale
+            axes.fill_between(
+                span * scale, fitted - band, fitted + band, color=INK, alpha=0.14, lw=0
+            )
+        residual_band(below, line, span, span * scale, scale)
+        note(axes, line_text(line, "", units.mass_flow), 0.98, 0.04)
+    residuals = y - (line.at(x) if line else x)
+    for origin, style, colour in (("sweep", "o", PALETTE[0]), ("orifice meter", "s", PALETTE[1])):
+        own = np.array([point.origin == origin for point in calibration.points])
+        if own.any():
+            axes.plot(x[own] * scale, y[own] * scale, style, color=colour, label=f"{origin} points")
+            below.plot(x[own] * scale, residuals[own] * scale, style, color=colour)
+    label(axes, y=("W_DFM", units.mass_flow))
+    label(below, ("W_CFN", units.mass_flow), ("Residual", ""))
+    legend(axes, "upper left")
+
+
+def _coefficients(meter: OrificeMeterResult, results: Results, axes: Axes) -> None:
+    curves = across_readings(meter, results.experiment)
+    axes.plot(curves.reynolds, curves.iso, color=INK, linewidth=1, label="ISO 5167, corner taps")
+    axes.plot(curves.reynolds, curves.bean, "--", color=INK, lw=1, label="Bean (1929), flange taps")
+    x, y = np.array([(point.reynolds, point.discharge_coefficient) for point in meter.points]).T
+    axes.plot(x, y, "o", color=PALETTE[0], markersize=6, label="by the handout's method")
+    low, high = axes.get_ylim()
+    axes.set_ylim(min(low, 0.58), max(high + 0.3 * (high - low), 0.66))
+    label(axes, ("Reynolds number on the bore", ""), ("Discharge coefficient C_d", ""))
+    legend(axes, "upper left", 2)
+
+
+def _transducer(calibration: Calibration, units: DisplayUnits, axes: Axes, below: Axes) -> None:
+    points, line, scale = calibration.points, calibration.line, from_si(1.0, units.pressure_step)
+    span, signal = np.linspace(*calibration.signal_range, 50), from_si(points.signal, "mV")
+    axes.plot(from_si(span, "mV"), line.at(span) * scale, color=INK, lw=1, label="least squares")
+    residual_band(below, line, span, from_si(span, "mV"), scale)
+    for own, style, colour, name in (
+        (~points.excluded & ~calibration.doubtful, "o", PALETTE[0], "readings"),
+        (calibration.doubtful, "s", ALERT, "doubtful, but used"),
+        (points.excluded, "x", GREY, "excluded"),
+    ):
+        if own.any():
+            axes.plot(signal[own], points.pressure[own] * scale, style, color=colour, label=name)
+            if name != "excluded":
+                below.plot(signal[own], calibration.residuals[own] * scale, style, color=colour)
+    note(axes, line_text(line, units.gain, units.gauge), 0.98, 0.04)
+    label(axes, y=("Pressure", units.gauge))
+    label(below, ("Signal", "mV"), ("Residual", units.pressure_step))
+    legend(axes, "upper left")

@@ -1,0 +1,49 @@
+"""The bleed-downs as the report shows them: each with one name and one colour throughout."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from app.display import PALETTE
+from app.report.text import run_labels
+from reduction.analysis import Results, RunOutcome
+from reduction.parts import TankRun, TimeAxisStudy, study_time_axis
+
+
+@dataclass(frozen=True)
+class NamedRun:
+    """One `[[bleeddown]]` entry, whatever became of it."""
+
+    outcome: RunOutcome
+    label: str
+    colour: str
+
+    @property
+    def stem(self) -> str:
+        """For its files' names. It is made of the orifices, and so holds no text of a user's."""
+        words = re.findall(r"[\w.+]+", self.label.replace(" in", "").replace(" + ", "+"))
+        return "-".join(["bleeddown", *words])
+
+    @property
+    def fit(self) -> TankRun:
+        """Only for a run that is used."""
+        assert self.outcome.fitted is not None
+        return self.outcome.fitted
+
+    @cached_property
+    def study(self) -> TimeAxisStudy:
+        return study_time_axis(self.fit.run)
+
+
+def all_runs(results: Results) -> list[NamedRun]:
+    labelled = zip(results.outcomes, run_labels(results.outcomes), strict=True)
+    return [NamedRun(*each, PALETTE[n % len(PALETTE)]) for n, each in enumerate(labelled)]
+
+
+def used_runs(results: Results) -> list[NamedRun]:
+    return [run for run in all_runs(results) if run.outcome.used]
+
+
+def quickest(runs: list[NamedRun]) -> NamedRun:
+    """The run on which a few seconds matter most."""
+    return min(runs, key=lambda run: run.fit.run.line.slope)

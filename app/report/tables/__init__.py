@@ -1,0 +1,21 @@
+"""Every table of a report."""
+
+from app.display import DisplayUnits
+from app.report.table import Table
+from app.report.tables import bleeddown, meters, record
+from reduction.analysis import Results
+
+__all__ = ["report_tables"]
+
+
+def report_tables(results: Results, units: DisplayUnits) -> list[Table]:
+    """In the workbook's order. A table with no rows is left out."""
+    tables = (
+        *record.summary_tables(results, units),
+        *meters.nozzle_tables(results, units),
+        *meters.orifice_tables(results, units),
+        *meters.transducer_tables(results, units),
+        *bleeddown.tank_tables(results, units),
+        *record.provenance_tables(results, units),
+    )
+    return [table for table in tables if table.columns[0].cells]
