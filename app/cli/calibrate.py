@@ -1,6 +1,7 @@
 """`gaslab calibrate`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -19,7 +20,7 @@ from app.cli.output import json_option, print_json, print_table, warn
 @units_option
 @json_option
 def command(
-    file: Path, ambient_pressure: str | None, units: str, as_json: bool, **reading: str | None
+    file: Path, ambient_pressure: str | None, units: str, as_json: bool, **reading: Any
 ) -> None:
     """Fit the transducer's line to a table of pressures and signals."""
     from app.display import UNIT_SYSTEMS, format_estimate, format_value
@@ -31,7 +32,7 @@ def command(
 
     # Only a table in absolute units needs the barometer, and its reader then asks for one.
     ambient, warnings = barometer(ambient_pressure) if ambient_pressure else (None, [])
-    options = ReadOptions(**reading)  # type: ignore[arg-type]
+    options = ReadOptions(**reading)
     calibration = calibrate(read_calibration(file, options, ambient=ambient))
     simulated = calibration.points.source.simulated
     warnings = [*[SIMULATED] * simulated, *warnings, *calibration.warnings]

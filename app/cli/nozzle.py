@@ -7,8 +7,6 @@ import click
 from app.cli.options import ambient_option, barometer, file_argument, sheet_option, units_option
 from app.cli.output import json_option, print_json, print_table, warn
 
-_ROOM_TEMPERATURE = 294.26  # K; where no T₁ is typed, only its being constant matters here
-
 
 @click.command("nozzle")
 @file_argument
@@ -29,14 +27,14 @@ def command(
     from app.display import UNIT_SYSTEMS, format_estimate, format_value
     from reduction.analysis import nozzle_json
     from reduction.documents import document
-    from reduction.experiment.model import Conditions
+    from reduction.experiment.model import ROOM_TEMPERATURE, Conditions
     from reduction.files import ReadOptions, read_nozzle_points
     from reduction.parts import reduce_nozzle
     from reduction.problems import SIMULATED
 
     ambient, warnings = barometer(ambient_pressure)
     points = read_nozzle_points(file, ReadOptions(unit=unit, sheet=sheet), ambient=ambient)
-    nozzle = reduce_nozzle(points, Conditions(ambient, _ROOM_TEMPERATURE))
+    nozzle = reduce_nozzle(points, Conditions(ambient, ROOM_TEMPERATURE))
     simulated = points.source.simulated
     warnings = [*[SIMULATED] * simulated, *warnings, *nozzle.warnings]
     warn(warnings)

@@ -1,12 +1,18 @@
 """Options that several commands share."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from reduction import InputError, Notice
+
+if TYPE_CHECKING:
+    from reduction.units import Kind
 
 file_argument = click.argument("file", type=click.Path(path_type=Path))
 sheet_option = click.option(
@@ -33,6 +39,14 @@ def reading_option(flag: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{flag}: {error}") from error
+
+
+def quantity(flag: str, text: str | None, kind: Kind) -> float | None:
+    """The value of an option such as --volume in SI, if it was given."""
+    from reduction.units import parse_quantity
+
+    with reading_option(flag):
+        return None if text is None else parse_quantity(text, kind).si
 
 
 def barometer(text: str | None) -> tuple[float, list[Notice]]:

@@ -1,0 +1,123 @@
+"""Tables of typed or averaged readings, and their CSV text."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+from app import __version__
+from app.acquisition.capture import comment
+from app.display import spreadsheet_text
+from reduction import files
+from reduction.experiment import DataFile, data_path
+from reduction.units import from_si
+
+
+class Part(StrEnum):
+    """The parts that are tables of points, by their keys in experiment.toml."""
+
+    NOZZLE = "nozzle"
+    ORIFICE = "orifice"
+    CALIBRATION = "calibration"
+
+
+@dataclass(frozen=True)
+class Point:
+    """One row: SI values by the names of `FILE_UNITS`, NaN where there is none."""
+
+    values: Mapping[str, float]
+    sweep: str = ""
+    excluded: bool = False
+    note: str = ""
+
+
+FILE_UNITS = {
+    "time": "s",
+    "pressure": "psig",
+    "signal": "mV",
+    "upstream_pressure": "psig",
+    "back_pressure": "psig",
+    "differential": "inH2O",
+    "flow": "L/min",
+    "temperature": "degF",
+}
+COLUMNS = {
+    Part.NOZZLE: ("upstream_pressure", "back_pressure", "flow", "temperature"),
+    Part.ORIFICE: ("differential", "upstream_pressure", "flow", "temperature"),
+    Part.CALIBRATION: ("pressure", "signal"),
+}
+_READERS = {
+    Part.NOZZLE: files.read_nozzle_points,
+    Part.ORIFICE: files.read_orifice_points,
+    Part.CALIBRATION: files.read_calibration,
+}
+
+
+def points_csv(part: Part, points: Sequence[Point], header: Mapping[str, object]) -> bytes:
+    """The whole file of one part."""
+    sweep = part is Part.NOZZLE
+    rows = (
+        [
+            *_cells(COLUMNS[part], point),
+            *[spreadsheet_text(point.sweep)] * sweep,
+            str(point.excluded).lower(),
+            spreadsheet_text(" ".join(point.note.split())),
+        ]
+        for point in points
+    )
+    return _csv([*_headings(COLUMNS[part]), *["sweep"] * sweep, "exclude", "note"], rows, header)
+
+
+def typed_run_csv(points: Sequence[Point], header: Mapping[str, object]) -> bytes:
+    """The whole file of a bleed-down that was read off a gauge."""
+    columns = ("time", "pressure")
+    return _csv(_headings(columns), (_cells(columns, point) for point in points), header)
+
+
+def load_points(
+    part: Part, folder: Path, entry: DataFile, ambient: float
+) -> tuple[list[Point], files.Source | None]:
+    """A part's saved points, through the same reader as the reduction's."""
+    path = data_path(folder, entry.file)
+    try:
+        table = _READERS[part](path, entry.options, name=entry.file, ambient=ambient)
+    except files.NoDataError:
+        return [], None
+    labels = getattr(table, "sweep", None)
+    points = [
+        Point(
+            {name: float(getattr(table, name)[row]) for name in COLUMNS[part]},
+            labels[row] if labels else "",
+            bool(table.excluded[row]),
+            table.notes[row],
+        )
+        for row in range(len(table.notes))
+    ]
+    return points, table.source
+
+
+def _headings(columns: Sequence[str]) -> list[str]:
+    return [f"{name.replace('_', ' ')} ({FILE_UNITS[name]})" for name in columns]
+
+
+def _cells(columns: Sequence[str], point: Point) -> list[str]:
+    values = (from_si(point.values[name], FILE_UNITS[name]) for name in columns)
+    return [repr(round(value, 4) + 0.0) if math.isfinite(value) else "" for value in values]
+
+
+def _csv(headings: list[str], rows: Iterable[list[str]], header: Mapping[str, object]) -> bytes:
+    lines = [",".join(map(_quoted, row)) + "\n" for row in [headings, *rows]]
+    keys = {"format": 1, "program": f"gaslab {__version__}", **header}
+    return b"".join(
+        [
+            *(comment(key, value) for key, value in keys.items()),
+            "".join(lines).encode(errors="replace"),
+            comment("complete", f"{len(lines) - 1} rows"),
+        ]
+    )
+
+
+def _quoted(cell: str) -> str:
+    """Also quotes what `csv` would not: a # starts a comment, and Excel may split at a ;."""
+    return '"' + cell.replace('"', '""') + '"' if set(cell) & set(',"#;') else cell

@@ -1,0 +1,123 @@
+"""Saves an open experiment and reduces it again after every change, without making anyone wait."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+from typing import Any, TypeVar
+
+from app.disk import DiskError
+from app.display import DisplayUnits
+from app.folder import ExperimentFolder, save_zip
+from app.station.live import NOMINAL_CALIBRATION
+from reduction import InputError
+from reduction.analysis import Results, reduce_experiment
+
+_Result = TypeVar("_Result")
+_RETRY_AFTER = 2.0  # s between tries at a disk that has failed
+
+
+def reducing_process() -> Executor:
+    """Another process, because reading a long capture would hold up a window's thread."""
+    context = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(1, mp_context=context, initializer=_end_with_parent)
+
+
+class Keeper:
+    """Call `poll` several times a second. `results` always come from the saved files."""
+
+    def __init__(
+        self, folder: ExperimentFolder, reducer: Callable[[], Executor] = reducing_process
+    ) -> None:
+        self.results: Results | None = None
+        self.fault: DiskError | None = None  # why the last change is not on the disk
+        self.problem: str | None = None  # why the saved files cannot be reduced
+        self._folder = folder
+        self._new_reducer = reducer
+        self._reducer = reducer()
+        self._saver = ThreadPoolExecutor(1, thread_name_prefix="saver")
+        self._saving: Future[None] | None = None
+        self._reducing: Future[Results] | None = None
+        self._retry_at = 0.0
+        self._revision = -1  # of the folder, when the last reduction began
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether every change is saved, and `results` (or `problem`) takes it in."""
+        return self._revision == self._folder.revision and self._reducing is None
+
+    def poll(self) -> bool:
+        """Starts whatever is due. Returns whether `results` or `problem` is new."""
+        if self._saving is not None and self._saving.done():
+            saving, self._saving = self._saving, None
+            try:
+                saving.result()
+            except DiskError as error:
+                self.fault, self._retry_at = error, time.monotonic() + _RETRY_AFTER
+        fresh = self._collect()
+        if self._folder.saved:
+            self.fault = None
+            if self._reducing is None and self._revision != self._folder.revision:
+                self._revision = self._folder.revision
+                self._reducing = self._submit(_reduce, self._folder.path)
+        elif self._saving is None and time.monotonic() >= self._retry_at:
+            self._saving = self._saver.submit(self._folder.save)
+        return fresh
+
+    def finish(self, units: DisplayUnits | None, zip_path: Path | None) -> Future[list[Path]]:
+        """Builds the report if `units` are given, then the zip if a path is. Gives their paths."""
+        return self._submit(_finish, self._folder.path, units, zip_path)
+
+    def close(self) -> None:
+        self._saver.shutdown(wait=False)
+        self._reducer.shutdown(wait=False, cancel_futures=True)
+
+    def _collect(self) -> bool:
+        if self._reducing is None or not self._reducing.done():
+            return False
+        reducing, self._reducing = self._reducing, None
+        try:
+            self.results, self.problem = reducing.result(), None
+        except (InputError, BrokenProcessPool) as error:
+            self.problem = str(error)
+        return True
+
+    def _submit(self, work: Callable[..., _Result], *arguments: Any) -> Future[_Result]:
+        try:
+            return self._reducer.submit(work, *arguments)
+        except BrokenProcessPool:
+            self._reducer = self._new_reducer()
+            return self._reducer.submit(work, *arguments)
+
+
+def _reduce(folder: Path) -> Results:
+    return reduce_experiment(folder, refined=False, stand_in=NOMINAL_CALIBRATION)
+
+
+def _finish(folder: Path, units: DisplayUnits | None, zip_path: Path | None) -> list[Path]:
+    from app.report import write_report
+
+    written = []
+    try:
+        if units is not None:
+            written.append(write_report(reduce_experiment(folder), folder / "report", units))
+    finally:  # the raw data must reach the stick even if no report can be made of them
+        if zip_path is not None:
+            written.append(save_zip(folder, zip_path))
+    return written
+
+
+def _end_with_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the window to answer
+
+    def watch() -> None:
+        if (parent := multiprocessing.parent_process()) is not None:
+            parent.join()
+            os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,59 @@
+"""What to tell a student while the tank bleeds."""
+
+from enum import Enum, auto
+
+import numpy as np
+
+from app.station import procedure
+from reduction.arrays import Floats
+from reduction.files import CalibrationPoints, Source
+from reduction.flow import AIR, handout
+from reduction.parts import Calibration
+from reduction.parts.tank import CLOSING_PRESSURE, START_PRESSURE
+from reduction.parts.window import find_falls
+from reduction.stats import fit_line
+from reduction.units import PSI
+
+
+def _nominal() -> Calibration:
+    pressure = np.array(procedure.CALIBRATION_PRESSURES)
+    signal, none = pressure / PSI * 1e-3, np.zeros(len(pressure), dtype=bool)
+    points = CalibrationPoints(
+        source=Source("nominal"), excluded=none, notes=(), pressure=pressure, signal=signal
+    )
+    return Calibration(points, fit_line(signal, pressure), none)
+
+
+# 1 mV for each psi: near enough to steer by until the team has calibrated, and never reported.
+NOMINAL_CALIBRATION = _nominal()
+
+
+class Cue(Enum):
+    FILL = auto()
+    RECORD = auto()
+    OPEN = auto()
+    WAIT = auto()
+    CLOSE = auto()
+    STOP = auto()
+
+
+def cue_before_run(gauge_pressure: float) -> Cue:
+    return Cue.RECORD if gauge_pressure >= START_PRESSURE - 5 * PSI else Cue.FILL
+
+
+def cue_during_run(times: Floats, gauge_pressures: Floats) -> Cue:
+    if len(times) < 2 or gauge_pressures[-1] > gauge_pressures.max() - 2 * PSI:
+        return Cue.OPEN
+    lowest = int(np.argmin(gauge_pressures))
+    if gauge_pressures[lowest] > CLOSING_PRESSURE:
+        return Cue.WAIT
+    return Cue.STOP if times[-1] - times[lowest] > 2.0 else Cue.CLOSE
+
+
+def running_slope(times: Floats, pressures: Floats, ambient: float) -> float | None:
+    """The slope of ln P over the bleed-down so far, from absolute pressures."""
+    falls = find_falls(times, pressures, ambient / handout.critical_ratio(AIR.gamma))
+    if not falls:
+        return None
+    rows = slice(falls[-1].first, falls[-1].last + 1)
+    return fit_line(times[rows], np.log(np.maximum(pressures[rows], 1.0))).slope
