@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import configs
 from reduction.experiment.folder import SETTINGS, data_path, settings_path
 from reduction.experiment.model import Apparatus, Conditions, DataFile, Experiment, RunEntry
-from reduction.experiment.toml import read_toml
+from reduction.experiment.toml import encoding_doubts, read_toml
 from reduction.experiment.validation import validate
 from reduction.files.records import ReadOptions
 from reduction.problems import InputError, Notice
@@ -32,12 +32,13 @@ def load_experiment(folder: str | Path) -> Experiment:
     from reduction.experiment.schema import ExperimentFile
 
     folder = Path(folder)
-    data = read_toml(data_path(folder, settings_path(folder).name))
+    path = data_path(folder, settings_path(folder).name)
+    data = read_toml(path)
     if not data:
         raise InputError(f"{SETTINGS}: the file is empty; `gaslab init` drafts one")
     file = validate(ExperimentFile, _with_rig(data), SETTINGS)
     team, pressure, temperature = file.team, file.ambient.pressure, file.ambient.temperature
-    warnings = []
+    warnings = encoding_doubts(path)
     if not team:
         team = folder.resolve().name
         warnings.append(Notice("team-missing", "no team is given, so the folder's name was used"))

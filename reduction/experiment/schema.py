@@ -63,6 +63,8 @@ def _date(value: Any) -> str:
 def _file(value: Any) -> str:
     if not _text(value):
         raise InputError("is empty; give the name of a file in the experiment's folder")
+    if re.search(r"[\b\t\n\f\r]", str(value)):  # what TOML makes of data\run.csv
+        raise InputError("write / in place of \\")
     return str(value).strip()
 
 

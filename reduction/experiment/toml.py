@@ -6,17 +6,18 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from reduction.files.decoding import find_encoding
+from reduction.files.decoding import CODE_PAGE, encoding_name, find_encoding
 from reduction.files.errors import quoted, reading
 from reduction.files.limits import MAX_TOML_BYTES, check_limit
 from reduction.files.reader import check_is_file
 from reduction.files.recording import check_format
-from reduction.problems import InputError
+from reduction.problems import InputError, Notice
 
 FILL_IN = "FILL IN"  # marks what a draft leaves to a person
 
 # What word processors and web pages put in place of spaces and quotes.
 _LOOK_ALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u3000": " ", "“": '"', "”": '"'})
+_SIGNS = "\xa0°º“”".encode(CODE_PAGE)
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
@@ -28,11 +29,20 @@ def read_toml(path: str | Path) -> dict[str, Any]:
             content = file.read(MAX_TOML_BYTES + 1)
         check_limit(len(content), MAX_TOML_BYTES, "bytes in a settings file")
         text = content.decode(*find_encoding(content))
-        data = _parse(re.sub(r"\r\n?", "\n", text))
+        data = _parse(re.sub(r"\r\n?", "\n", text), _has_code_page_letters(content))
         number = str(data.get("format", "")).strip()
         if re.fullmatch(r"\d{1,9}(\.\d*)?", number):
             check_format(int(float(number)))
     return data
+
+
+def encoding_doubts(path: Path) -> list[Notice]:
+    """A warning if the file has letters in a code page, since which one is a guess."""
+    with reading(path.name):
+        if not _has_code_page_letters(path.read_bytes()):
+            return []
+    message = f"it was read as {CODE_PAGE}; if a name looks wrong, save it as UTF-8"
+    return [Notice("encoding-assumed", message)]
 
 
 def tidy(text: str) -> str:
@@ -40,14 +50,19 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _has_code_page_letters(content: bytes) -> bool:
+    return encoding_name(content) == CODE_PAGE and not content.translate(None, _SIGNS).isascii()
+
+
+def _parse(text: str, guessed: bool) -> dict[str, Any]:
     try:
         try:
             return tomllib.loads(text)
         except tomllib.TOMLDecodeError:
             return tomllib.loads(re.sub(r"(?m)^```\w*$", "", text.translate(_LOOK_ALIKES)))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(_explain(str(error), text.split("\n"))) from error
+        advice = ". It is not in UTF-8, which may be the cause: save it so" if guessed else ""
+        raise InputError(_explain(str(error), text.split("\n")) + advice) from error
     except (RecursionError, ValueError) as error:
         raise InputError("a value is nested too deeply or is too long to read") from error
 

@@ -70,7 +70,9 @@ def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column
     if found and (column_found := only(found[0], PRESSURE)):
         return column_found
     rest = [c for c in unused(table.columns, times) if c.count and not c.clock]
-    rest = rest if options.unit and len(rest) == 1 else [c for c in rest if c.unit is None]
+    if not (options.unit and len(rest) == 1):
+        rest = [c for c in rest if c.unit is None or c.unit.kind in (Kind.PRESSURE, Kind.VOLTAGE)]
+    rest = [c for c in rest if not c.heading.words & {"ln", "log"}]
     if len(rest) == 1:
         return rest[0]
     if not times and len(rest) > 1 and options.rate is None and rest[0].timing is None:

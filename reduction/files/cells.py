@@ -20,9 +20,11 @@ _GROUPED = {
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _LAST_MARK = re.compile(r"[-+]?[\d.,' ]*([.,])\d+(?:[eE][-+]?\d+)?(?: ?[^\d\s.,:]{1,8})?")
 _CLOCK = re.compile(
+    r"(?:0 days )?"
     r"(?P<date>(?:[a-z]{3,9},? ){0,2}\d{1,4}[-/., ]+(?:\w{1,9}[-/., ]+)?\d{1,4}[ t_,]+)?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,3}):(?P<s>[0-5]\d(?:[.,]\d+)?)(?::(?P<ms>\d{3}))?"
-    r" ?(?:(?P<half>[ap])\.?m\.?)?(?: ?(?:z|utc|gmt))?",
+    r" ?(?:(?P<half>[ap])\.?m\.?)?"
+    r"(?: ?(?:z|utc|[a-z]{2,3}t))?(?: ?[-+]\d\d:?\d\d)?",
     re.IGNORECASE,
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
@@ -42,7 +44,7 @@ def parse_cell(text: str, decimal: str = ".") -> Value | None:
     >>> parse_cell("1.250,5 kPa", ",")
     Value(number=1250.5, form='kPa')
     """
-    text = text.strip()
+    text = text.partition(" #")[0].strip()
     if len(text) > 64:
         return None
     if text.replace(".", "", 1).isdecimal() and decimal == ".":

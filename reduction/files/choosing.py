@@ -3,9 +3,11 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from reduction.files import headings
 from reduction.files.errors import NoDataError, listed, near_match, quoted
-from reduction.files.table import Column, Table
+from reduction.files.table import Column, Table, is_reading
 from reduction.problems import InputError
 from reduction.units import Kind, Unit, find_unit, parse_unit
 
@@ -116,10 +118,25 @@ def likeliest(table: Table, role: Role, taken: Collection[Column | None] = ()) -
 
 
 def only(columns: Sequence[Column], role: Role) -> Column | None:
-    if len(columns) > 1:
+    """The one candidate, if any. Several that differ are refused."""
+    if not all(_restates(column, columns[0]) for column in columns[1:]):
         cure = f"choose one with {role.option}" if role.option else "rename or remove all but one"
         raise InputError(f"the {role.name} could be any of {listed(columns)}; {cure}")
     return columns[0] if columns else None
+
+
+def _restates(column: Column, first: Column) -> bool:
+    """Whether `column` holds `first` in another unit, as psia does that was worked from psig."""
+    if column.unit is None or first.unit is None or column.unit == first.unit:
+        return False
+    both = is_reading(first.values) & is_reading(column.values)
+    original, again = first.unit.to_si(first.values[both]), column.unit.to_si(column.values[both])
+    if not both.any():
+        return False
+    shift = again - original
+    if column.unit.basis != first.unit.basis:
+        shift -= np.median(shift)
+    return bool(np.abs(shift).max() <= 0.005 * np.abs(original).max())
 
 
 def unused(columns: Sequence[Column], taken: Collection[Column | None]) -> list[Column]:

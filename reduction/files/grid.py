@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 
 from reduction.files import recording
 from reduction.files.builder import Builder
@@ -17,7 +18,7 @@ from reduction.problems import Notice
 
 HEAD_ROWS = MAX_POINTS + 500  # room for titles above the longest table of points
 
-_DECIMAL_SAMPLE = 300  # rows
+_DECIMAL_SAMPLE = 600  # cells that have a mark
 
 
 class Grid:
@@ -40,7 +41,7 @@ class Grid:
         above = rows[layout.start].number if layout.start < len(rows) and not turned else None
         self._above = [row for row in comments if above is None or row.number < above]
         self.header = dict(recording.entries(self._above, separator))
-        decimal, doubts = self._decimal(rows[layout.start :][:_DECIMAL_SAMPLE])
+        decimal, doubts = self._decimal(rows[layout.start :])
         self.builder = Builder(layout, decimal)
         self.builder.warnings += doubts
         self.builder.add_rows(rows[layout.start :])
@@ -59,7 +60,13 @@ class Grid:
         return Table(source, columns, row_numbers, dialect, tuple(warnings), self.transposed)
 
     def _decimal(self, rows: Sequence[Row]) -> tuple[str, list[Notice]]:
-        cells = [cell for row in rows if not is_comment(row.cells) for cell in row.cells]
+        marked = (
+            cell
+            for row in rows
+            for cell in row.cells
+            if ("," in cell or "." in cell) and not is_comment(row.cells)
+        )
+        cells = list(islice(marked, _DECIMAL_SAMPLE))
         if not any("," in cell for cell in cells):
             return ".", []
         if mark := decimal_mark(cells):

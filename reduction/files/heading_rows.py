@@ -9,7 +9,7 @@ from itertools import zip_longest
 from reduction.files import headings
 from reduction.files.cells import is_missing
 from reduction.files.headings import Heading, parse_heading
-from reduction.files.rows import Row, count_numbers, is_blank, is_comment, is_heading, spans
+from reduction.files.rows import Row, count_numbers, is_comment, is_filler, is_heading, spans
 from reduction.units import find_unit
 
 _QUANTITIES = headings.TIME | headings.FLOW | headings.TEMPERATURE | headings.SIGNAL
@@ -17,7 +17,7 @@ _QUANTITIES = headings.TIME | headings.FLOW | headings.TEMPERATURE | headings.SI
 
 def find_headings(above: Sequence[Row], numeric: Sequence[int]) -> list[Heading]:
     """The names over the data, joined with a row of units below them or of groups above them."""
-    filled = [row.cells for row in above if not is_blank(row.cells)]
+    filled = [row.cells for row in above if not is_filler(row.cells)]
     plain = [cells for cells in filled if not is_comment(cells)]
     units: list[str] = []
     if len(plain) > 1 and _is_units(plain[-1]) and spans(plain[-2], numeric):
@@ -27,12 +27,19 @@ def find_headings(above: Sequence[Row], numeric: Sequence[int]) -> list[Heading]
     comments = [cells for cells in comments if not re.match(r"\w+:", cells[0])]
     near = plain[:-4:-1]
     named = [cells for cells in near + comments if is_heading(cells, numeric)]
-    names = next(iter(named or [cells for cells in near[:1] if spans(cells, numeric)]), [])
+    names = next(iter(named or [cells for cells in near[:1] if _may_name(cells, numeric)]), [])
     found = [parse_heading(*pair) for pair in zip_longest(names, units, fillvalue="")]
     groups = plain[plain.index(names, 1) - 1] if names in plain[1:] else []
     return (
         _grouped(found, groups) if spans(groups, numeric) and not count_numbers(groups) else found
     )
+
+
+def _may_name(cells: Sequence[str], numeric: Sequence[int]) -> bool:
+    """True for `time (s), 90 psig` and for unknown words; False for `Barometer, 14.7 psia`."""
+    timed = any(parse_heading(cell).words & headings.TIME for cell in cells)
+    clock = any(":" in cell and count_numbers([cell]) for cell in cells)
+    return spans(cells, numeric) and (not count_numbers(cells) or (timed and not clock))
 
 
 def _is_units(cells: Sequence[str]) -> bool:

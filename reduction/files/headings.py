@@ -71,7 +71,10 @@ def _split_unit(text: str) -> tuple[str, str, Unit | None]:
             return (text[: match.start()] + text[match.end() :]).strip(" _"), match[1], unit
     starts = [
         m.end()
-        for m in re.finditer(r"^|[\s_,/.:-]+|(?<=[a-z])(?=[A-Z°])|(?<=\d)(?=[a-zA-Z]{3})", text)
+        for m in re.finditer(
+            r"^|(?<=^[Tt]ime)(?=ms|sec|min)|[\s_,/.:-]+|(?<=[a-z])(?=[A-Z°])|(?<=\d)(?=[a-zA-Z]{3})",
+            text,
+        )
     ]
     for start in starts:
         name, tail = text[:start].strip(" _,/.:-"), text[start:]

@@ -20,12 +20,12 @@ from reduction.units import Kind, find_unit, parse_unit
 
 X_VALUE = "X_Value"
 
-_FIRST_LINE = "LabVIEW Measurement"
 _Segment = dict[str, list[str]]
 
 
 def is_measurement(lines: list[str]) -> bool:
-    return bool(lines) and lines[0].lstrip('"').startswith(_FIRST_LINE)
+    mark = "***End_of_Header***"
+    return any(line.lstrip('"').startswith(mark) for line in lines[:100])
 
 
 def _is_header_line(cells: list[str]) -> bool:

@@ -6,14 +6,17 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from reduction.files.cells import CLOCK, is_missing, parse_cell
+from reduction.files.errors import listed
 from reduction.files.heading_rows import find_headings
 from reduction.files.headings import Heading, parse_heading
+from reduction.files.limits import check_shape
 from reduction.files.rows import (
     Row,
     count_names,
     count_numbers,
     is_blank,
     is_comment,
+    is_filler,
     is_heading,
     spans,
 )
@@ -44,11 +47,13 @@ def find_layout(rows: Sequence[Row], regroup: Regroup | None = None) -> Layout:
     if not shapes:
         named = [row.cells for row in rows if not is_comment(row.cells) and not is_blank(row.cells)]
         names = named[-1] if named else []
+        check_shape(0, len(names))
         return Layout(len(rows), tuple(map(parse_heading, names)), ("",) * len(names), ())
     counts = Counter(shapes.values())
     numeric = max(reversed(counts), key=lambda shape: counts[shape] * min(len(shape), 4))
     usual = [index for index, shape in shapes.items() if set(shape) >= set(numeric)]
     width = Counter(len(rows[index].cells) for index in usual).most_common(1)[0][0]
+    check_shape(0, width)
     if regroup is not None:
         rows = [
             row if index in usual else Row(row.number, regroup(row.cells, width))
@@ -80,8 +85,8 @@ def _past_preamble(rows: Sequence[Row]) -> int:
             if blocks[top] > _SAMPLE:
                 break
         elif not is_comment(cells) and not count_numbers(cells) and count_names(cells) >= 2:
-            top = index
-            blocks[top] = 0
+            top = top if cells == rows[top].cells else index
+            blocks.setdefault(top, 0)
     enough = min(max(blocks.values()), _SUMMARY + 1)
     return next(index for index, count in blocks.items() if count >= enough)
 
@@ -109,7 +114,7 @@ def _start(rows: Sequence[Row], top: int, usual: list[int], numeric: tuple[int, 
     start = next(index for index in usual if heading is None or index > heading)
     for index in range(start - 1, -1 if heading is None else heading, -1):
         cells = rows[index].cells
-        if is_blank(cells) or is_comment(cells):
+        if is_filler(cells) or is_comment(cells):
             continue
         over = [cells[i] for i in numeric if i < len(cells)]
         numbers = count_numbers(over)
@@ -147,9 +152,9 @@ def _passed_over(above: Sequence[Row], numeric: tuple[int, ...]) -> tuple[Notice
         for number, cells in above
         if not is_comment(cells) and all(i < len(cells) and parse_cell(cells[i]) for i in numeric)
     ]
-    if len(alike) <= _SUMMARY or len(numeric) < 2:
+    if not alike or len(numeric) < 2:
         return ()
-    message = f"{len(alike)} rows of numbers above the heading were left out (from row {alike[0]})"
+    message = f"rows of numbers above the heading were left out (row {listed(alike, 5)})"
     return (Notice("rows-left-out", message),)
 
 

@@ -2,10 +2,12 @@
 
 from reduction.problems import InputError
 
+MAX_FILE_BYTES = 4_000_000_000
 MAX_ROWS = 50_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 200_000_000  # rows × columns, at 8 bytes each
 MAX_LINE = 1_000_000  # characters
+MAX_OTHER_LINES = 5_000_000  # blank lines and comments
 MAX_POINTS = 5_000  # rows in a table of points; the text of this many rows is kept
 MAX_SHEET_CELLS = 20_000_000
 MAX_WORKBOOK_BYTES = 500_000_000  # unpacked

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from reduction.files.errors import named, reading
+from reduction.files.limits import MAX_FILE_BYTES, check_limit
 from reduction.files.records import ReadOptions, Source
 from reduction.files.table import Table
 from reduction.files.text import read_text
@@ -22,6 +23,7 @@ def read_table(
     name = name or path.name
     with reading(name, options.from_settings):
         check_is_file(path)
+        check_limit(path.stat().st_size, MAX_FILE_BYTES, "bytes in a file")
         with path.open("rb") as file:
             source = Source(name, hashlib.file_digest(file, "sha256").hexdigest())
             table = _read(file, source, options)

@@ -24,6 +24,11 @@ def is_blank(cells: Sequence[str]) -> bool:
     return not "".join(cells).strip(" \t\0\x1a\xa0")
 
 
+def is_filler(cells: Sequence[str]) -> bool:
+    """Whether this row is blank, or only a rule of dashes under a heading."""
+    return is_blank([cell.strip("-=_: ") for cell in cells])
+
+
 def is_heading(cells: Sequence[str], numeric: Sequence[int]) -> bool:
     """Whether this row names quantities in the columns where the data have numbers."""
     over = [cells[i] for i in numeric if i < len(cells)]

@@ -12,8 +12,9 @@ from reduction.units import find_unit
 SPACES = " "
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", SPACES: "spaces"}
 
+_MOST_HEADING_WORDS = 2000
 _NOTE_LINES = 20  # a quoted cell may run over this many lines; past them its quote is a stray
-_ONE_DECIMAL_COMMA = re.compile(r"\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*")
+_ONE_DECIMAL_COMMA = re.compile(r"\s*[-+]?\d{1,20}(,\d+([eE][-+]?\d+)?)?\s*")
 
 
 def split_lines(lines: Sequence[str], first: int, separator: str) -> Iterator[Row]:
@@ -33,8 +34,8 @@ def split_lines(lines: Sequence[str], first: int, separator: str) -> Iterator[Ro
 def find_separator(lines: Sequence[str], one_column: bool) -> str:
     """The separator that leaves the most digits in cells that are numbers.
 
-    `81,44` alone on each line is two whole numbers, unless one heading stands over it or
-    `one_column` says that the user expects a single column.
+    `81,44` alone on each line is two whole numbers if the first rises as time does. If not, it is
+    one number where a single heading stands over it, or the user expects `one_column`.
     """
     filled = [line for line in lines if line.strip() and not is_comment([line])]
     # A long preamble must not outvote the table.
@@ -51,6 +52,9 @@ def find_separator(lines: Sequence[str], one_column: bool) -> str:
         above = filled[: filled.index(numbers[0])][-1:]
         if not any("," in line for line in numbers):
             return ";"
+        before_comma = [int(line.partition(",")[0]) for line in dict.fromkeys(numbers)]
+        if before_comma == sorted(set(before_comma)):
+            return ","
         if above and "," not in above[0] and parse_heading(above[0]).recognised:
             return ";"
         return ";" if one_column and not above else ","
@@ -64,7 +68,7 @@ def regroup_words(words: list[str], count: int) -> list[str]:
         return ["# " + names[0], *names[1:]] if names else words
     if len(words) <= count and not any(word[:1] in "([" for word in words[1:2]):
         return words
-    if all(word[:1] in "([" for word in words):
+    if len(words) > _MOST_HEADING_WORDS or all(word[:1] in "([" for word in words):
         return words
     attached: list[str] = []
     for word in words:

@@ -14,13 +14,14 @@ from nptdms.log import log_manager
 from reduction.arrays import Floats
 from reduction.files.choosing import choose_sheet
 from reduction.files.headings import parse_heading
-from reduction.files.limits import MAX_POINTS, check_shape
+from reduction.files.limits import MAX_CELLS, MAX_POINTS, check_limit, check_shape
 from reduction.files.records import ReadOptions, Source
 from reduction.files.table import Column, Table
 from reduction.problems import InputError, Notice
 
 _LEAD_IN = 28  # bytes before each segment
 _BIG_ENDIAN = 0x40
+_MOST_SCALES = 100  # npTDMS builds as many as a damaged count asks for
 
 log_manager.set_level(logging.ERROR)  # what it would print of a cut-off file is warned of here
 
@@ -30,9 +31,13 @@ def read_tdms(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
     content = file.read()
     end, whole = _extent(content)
     with _damage():
-        groups = {g.name: g for g in TdmsFile.read_metadata(io.BytesIO(content[:end])).groups()}
+        outline = TdmsFile.read_metadata(io.BytesIO(content[:end]))
+        groups = {group.name: group for group in outline.groups()}
+        parts = [outline, *groups.values(), *(c for g in groups.values() for c in g.channels())]
+        scales = max(int(part.properties.get("NI_Number_Of_Scales", 0)) for part in parts)
         lengths = {name: [len(c) for c in group.channels()] for name, group in groups.items()}
-    check_shape(sum(map(sum, lengths.values())) // 4, 4)
+    check_limit(scales, _MOST_SCALES, "scales on a channel")
+    check_limit(sum(map(sum, lengths.values())), MAX_CELLS, "values")
     names = list(groups)
     if options.sheet is None:  # a group of single values holds settings
         names = [name for name in names if max(lengths[name], default=0) > 1] or names[:1]

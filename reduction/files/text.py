@@ -13,9 +13,9 @@ from reduction.files.blocks import parse_block
 from reduction.files.builder import Builder
 from reduction.files.cells import CLOCK
 from reduction.files.decoding import SAMPLE_BYTES, encoding_name, find_encoding
-from reduction.files.errors import quoted
+from reduction.files.errors import NoDataError, quoted
 from reduction.files.grid import HEAD_ROWS, Grid
-from reduction.files.limits import MAX_LINE, check_limit
+from reduction.files.limits import MAX_LINE, MAX_OTHER_LINES, check_limit
 from reduction.files.records import ReadOptions, Source
 from reduction.files.rows import is_blank
 from reduction.files.splitting import (
@@ -98,6 +98,8 @@ def _read_lines(lines: _Lines, source: Source, options: ReadOptions, encoding: s
         reader, kind = _grid(whole, options, lines.ended), "text"
     last = head
     if not lines.ended:
+        if not reader.builder.layout.numeric:
+            raise NoDataError(f"no data: none of the first {len(head):,} lines holds numbers")
         last, number = _add_blocks(reader.builder, lines, head, reader.separator)
         if _tail_counts(lines.tail, head):
             reader.builder.add_rows(split_lines([lines.tail], number, reader.separator))
@@ -140,7 +142,7 @@ def _lost_digits(tail: str, before: list[str]) -> bool:
     """Whether the last number is cut short, going by the lines before it."""
     endings = [re.search(r"\d([.,]\d*)?([eE][-+]?\d*)?$", line[-40:]) for line in [*before, tail]]
     digits = [len(match[0]) for match in endings if match]
-    return len(digits) > 3 and endings[-1] is not None and digits[-1] < min(digits[:-1])
+    return len(digits) > 10 and endings[-1] is not None and digits[-1] < min(digits[:-1])
 
 
 def _add_blocks(
@@ -152,6 +154,7 @@ def _add_blocks(
         if not _add_clean(builder, block, number, separator):
             builder.add_rows(split_lines(block, number, separator))
         number += len(block)
+        check_limit(number - builder.count, MAX_OTHER_LINES, "blank lines and comments")
     return block, number
 
 

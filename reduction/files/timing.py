@@ -48,12 +48,12 @@ def time_columns(table: Table, options: ReadOptions) -> list[Column]:
         return []
     chosen = None if options.pressure_column is None else by_choice(table, options.pressure_column)
     plain = [c for c in unused(filled, [chosen]) if _may_be_time(c)]
-    return plain[:1] if len(filled) == 2 or (plain and plain[0] is filled[0]) else []
+    return plain[:1] if len(filled) == 2 or [c.number for c in plain] == [filled[0].number] else []
 
 
 def time_column_of(readings: Column, times: list[Column]) -> Column | None:
     """Where each channel has its own time column, that is the nearest one to its left."""
-    alike = [c for c in times if c.name == times[0].name and c.number < readings.number]
+    alike = [c for c in times if _rank(c) == _rank(times[0]) and c.number < readings.number]
     return alike[-1] if alike else next(iter(times), None)
 
 
@@ -120,7 +120,8 @@ def _rank(column: Column) -> float:
 def _may_be_time(column: Column) -> bool:
     heading = column.heading
     counter = heading.words & _COUNTERS or heading.text == "#"
-    return not heading.recognised and not counter and _rises(column.values)
+    fits = heading.unit.kind is Kind.TIME if heading.unit else not (heading.recognised or counter)
+    return fits and _rises(column.values)
 
 
 def _rises(values: Floats) -> bool:

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import BinaryIO
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -13,6 +13,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from reduction.files.cells import is_ambiguous
 from reduction.files.choosing import choose_sheet
 from reduction.files.grid import HEAD_ROWS, Grid
+from reduction.files.labview import is_measurement
 from reduction.files.limits import MAX_SHEET_CELLS, check_limit
 from reduction.files.records import ReadOptions, Source
 from reduction.files.rows import Row
@@ -76,10 +77,10 @@ def _rows(book: CalamineWorkbook, name: str) -> Iterator[Row]:
 
 def _table(rows: Iterator[Row], source: Source, options: ReadOptions) -> Table:
     head = list(islice(rows, HEAD_ROWS))
-    if all(len(row.cells) == 1 for row in head) and _is_pasted_text(head):
-        lines = (row.cells[0].replace("\n", " ") + "\n" for part in (head, rows) for row in part)
+    if _is_pasted_text(head) or is_measurement(["".join(row.cells[:1]) for row in head]):
+        lines = ("\t".join(row.cells).replace("\n", " ") + "\n" for row in chain(head, rows))
         table = read_text(io.BytesIO("".join(lines).encode()), source, options)
-        return replace(table, dialect={"separator": table.dialect["separator"]})
+        return replace(table, dialect={})
     grid = Grid(head, ",", whole=len(head) < HEAD_ROWS)
     while block := list(islice(rows, HEAD_ROWS)):
         grid.builder.add_rows(block)
@@ -88,6 +89,8 @@ def _table(rows: Iterator[Row], source: Source, options: ReadOptions) -> Table:
 
 def _is_pasted_text(rows: list[Row]) -> bool:
     """Excel leaves whole lines in column A when it expects another separator."""
+    if any(len(row.cells) != 1 for row in rows):
+        return False
     return 2 * sum(any(mark in row.cells[0] for mark in ",;\t ") for row in rows) > len(rows)
 
 

@@ -43,10 +43,9 @@ def test_the_example(example):
     [
         TYPED.encode("utf-8-sig"),
         TYPED.encode("utf-16"),
-        TYPED.encode("cp1252"),
         TYPED.replace("\n", "\r"),
         TYPED.replace("72 degF", "72 F"),
-        TYPED.replace("72 degF", "72°F").encode("cp1252"),
+        TYPED.replace("72 degF", "72°F"),
         TYPED.replace("14.7", "14,7"),
         TYPED.replace("É", "E\u0301"),
         TYPED.replace(" ", "\xa0"),
@@ -56,10 +55,17 @@ def test_the_example(example):
         TYPED.replace("format = 1", 'format = "1"'),
         f"```toml\n{TYPED}```\n",
     ],
-    ids=range(14),
+    ids=range(13),
 )
 def test_typed_forms_mean_the_same(tmp_path, content):
     assert load(tmp_path, content) == load(tmp_path, TYPED)
+
+
+@pytest.mark.parametrize(("team", "warned"), [("Equipe", []), ("Équipe", ["encoding-assumed"])])
+def test_a_windows_code_page(tmp_path, team, warned):
+    found = load(tmp_path, TYPED.replace("Équipe", team).replace(" degF", "°F").encode("cp1252"))
+    assert (found.team, codes(found)) == (f"{team} 7", warned)
+    assert found.ambient.temperature == pytest.approx(295.372, abs=1e-3)
 
 
 def test_every_optional_key(tmp_path):
@@ -111,6 +117,7 @@ def test_what_is_left_unsaid_is_assumed_aloud(tmp_path):
         ("run.csv", "data\\x.csv", "line 7, .*write / in place of"),
         ('csv"', 'csv"\nwindow = [9, 2]', "window: must be .start, end."),
         ('csv"', 'csv"\nwindow = [0, inf]', r"window\[2\]: must be a finite number"),
+        ("run.csv", "data\\run.csv", "file: write / in place of"),
         ('csv"', 'csv"\nrate = -1', "rate: must be greater than 0"),
         ('csv"', 'csv"\nexclude = "perhaps"', "exclude: must be true or false, not 'perhaps'"),
         ('csv"', 'csv"\nexclude = True', "write true in lower case"),
@@ -121,7 +128,7 @@ def test_what_is_left_unsaid_is_assumed_aloud(tmp_path):
         (TYPED, "", "the file is empty"),
         (TYPED, "#" * 1_000_001, "more than 1,000,000 bytes"),
     ],
-    ids=range(23),
+    ids=range(24),
 )
 def test_a_fault_is_named(tmp_path, old, new, message):
     with pytest.raises(InputError, match=f"^experiment.toml: .*{message}"):

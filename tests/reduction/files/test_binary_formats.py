@@ -161,6 +161,11 @@ def test_zeros_after_the_last_tdms_segment_are_not_samples(tmp_path):
     assert codes(found) == ["incomplete"]
 
 
+def test_a_damaged_count_of_tdms_scales(tmp_path):
+    with pytest.raises(InputError, match="more than 100 scales"):
+        capture(tmp_path, tdms([{"Tank": PSIG}], {"NI_Number_Of_Scales": 10**9}))
+
+
 def test_a_pickle_is_never_loaded(tmp_path):
     class Marks:
         def __reduce__(self):

@@ -3,6 +3,7 @@ import pytest
 
 from reduction.files import read_table
 from tests.reduction.files.samples import ROWS, assert_is_the_sample, capture, codes, lines, save
+from tests.reduction.files.writers import xlsx
 
 
 def lvm(x_columns="One"):
@@ -45,6 +46,11 @@ def test_forms_of_a_measurement_file(tmp_path, content):
     found = capture(tmp_path, content)
     assert_is_the_sample(found)
     assert found.warnings == ()
+
+
+def test_a_measurement_file_saved_as_a_workbook(tmp_path):
+    rows = [line.split("\t") for line in FORMS["no X column"].splitlines()]
+    assert_is_the_sample(capture(tmp_path, xlsx({"Run": rows})))
 
 
 def test_a_segment_whose_x_starts_afresh_is_placed_by_its_time_of_day(tmp_path):

@@ -73,6 +73,11 @@ def test_past_a_limit(tmp_path, content, message):
         read_table(save(tmp_path, content))
 
 
+def test_a_long_text_with_no_table_is_refused_at_its_start(tmp_path):
+    with pytest.raises(InputError, match=r"none of the first [\d,]+ lines"):
+        read_table(save(tmp_path, "some words\n" * 50_000))
+
+
 def test_past_the_limit_on_rows(tmp_path, monkeypatch):
     monkeypatch.setattr("reduction.files.limits.MAX_ROWS", 20_000)
     with pytest.raises(InputError, match="more than 20,000 rows"):

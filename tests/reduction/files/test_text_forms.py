@@ -54,7 +54,6 @@ FORMS = {
     "sep line": "sep=;\n" + EUROPEAN,
     "titles": f"Bleed-down, run 3\n\nOperator,Ann\nRate,2\nStart,13:05:00\n\n{CLEAN}",
     "title with a stray quote": f'"Run with the 0.030 hole\n{CLEAN}',
-    "title that names quantities": f"Pressure,Time\n90,12\n\n{CLEAN}",
     "long preamble": "".join(f"setting {n},{n}\n" for n in range(200)) + CLEAN,
     "blank rows": CLEAN.replace("\n", "\n\n") + ",\n,\n",
     "comments": f"# a\n% b, 1\n{HEADING}\n{lines(rows=ROWS[:5])}// 1,2\n{lines(rows=ROWS[5:])}",
@@ -70,6 +69,12 @@ FORMS = {
     "units in a second row": "Time,Pressure\ns,psig\n" + lines(),
     "units in a second row, in brackets": "t P\n(s) (psig)\n" + lines("{t} {p}"),
     "units in the cells": "time,pressure\n" + lines("{t} s,{p} psig"),
+    "a rule under the heading": f"| time (s) | P (psig) |\n|---|--:|\n{lines('| {t} | {p} |')}",
+    "psia worked out beside psig": f"{HEADING},P (psia)\n"
+    + "".join(f"{t},{p},{float(p) + 14.7:.1f}\n" for t, p in ROWS),
+    "remarks after the numbers": f"{HEADING}\n" + lines("{t},{p} # valve 2"),
+    "an unusual name with a unit": "Log time (s),Supply (psig)\n" + lines(),
+    "heading repeated early": f"{HEADING}\n{lines(rows=ROWS[:2])}{HEADING}\n{lines(rows=ROWS[2:])}",
     "upper case": CLEAN.upper(),
     "columns swapped": "P (psig),t (s)\n" + lines("{p},{t}"),
     "extra columns": "n,time (s),,T (degF),P (psig),ln P,valve\n" + lines("{i},{t},,70,{p},4,open"),
@@ -104,6 +109,22 @@ def test_no_header_needs_only_a_unit_whatever_the_extension(tmp_path, form):
     found = read_capture(path, ReadOptions(unit="psig"))
     assert_is_the_sample(found)
     assert codes(found) == ["time-unit-assumed"]
+
+
+def test_numbers_above_the_heading_are_reported(tmp_path):
+    found = capture(tmp_path, f"Pressure,Time\n90,12\n\n{CLEAN}")
+    assert_is_the_sample(found)
+    assert found.warnings[0].message.endswith("above the heading were left out (row 2)")
+
+
+def test_a_setting_above_bare_numbers_is_not_their_heading(tmp_path):
+    assert_is_the_sample(capture(tmp_path, "Temperature,72 F\n" + lines(), unit="psig"))
+
+
+@pytest.mark.parametrize(("title", "rate"), [("Tank pressure\n", None), ("", 1)])
+def test_two_whole_numbers_are_not_one_with_a_decimal_comma(tmp_path, title, rate):
+    found = capture(tmp_path, title + "0,90\n1,85\n2,81\n3,77\n", unit="psig", rate=rate)
+    np.testing.assert_allclose(found.values / PSI, [90, 85, 81, 77])
 
 
 def test_labviews_untransposed_array(tmp_path):
@@ -142,6 +163,7 @@ def test_a_sample_count_is_not_taken_for_time(tmp_path):
         "%M:%S.%f",
         "%Y-%m-%dT%H:%M:%S.%f+02:00",
         "%Y-%m-%d %H:%M:%S.%f",
+        "%m/%d/%Y %H:%M:%S.%f CST",
         "%m/%d/%Y  %H:%M:%S.%f",
         "%d.%m.%Y %H:%M:%S,%f",
         "%d-%b-%Y %I:%M:%S.%f %p",
@@ -229,6 +251,11 @@ def test_a_file_cut_off_in_a_number_loses_that_row(tmp_path):
     assert "middle of a number" in found.warnings[0].message
 
 
+def test_a_short_typed_table_may_end_on_a_round_number(tmp_path):
+    found = capture(tmp_path, f"{HEADING}\n0,90.1\n20,71.2\n40,55.5\n60,42.8\n80,32")
+    assert (len(found.time), found.warnings) == (5, ())
+
+
 @pytest.mark.parametrize("rows", [[0], [7], [7, 8, 9, 10, 11], [22, 23]])
 def test_dropouts_logged_as_zero(tmp_path, rows):
     logged = [(t, "0.00" if index in rows else p) for index, (t, p) in enumerate(ROWS)]
@@ -289,6 +316,7 @@ def test_a_column_is_chosen_by_name_or_number(tmp_path, choice):
         ("t (s),A (psig),B (psig)\n" + lines("{t},{p},1"), {}, "any of.*--pressure-column"),
         (HEADING + "\n" + lines("{t},"), {}, "has no numbers"),
         (HEADING + "\n" + lines("5,{p}"), {}, "the same time"),
+        (lines("{i},{t},{p}"), {"pressure_column": 3}, "--time-column"),
         (CLEAN + lines(), {}, "goes back from 11.5 s to 0 s at row 26"),
         (CLEAN + "time (ms),P (kPag)\n20000,9\n", {}, "row 26 starts a second table"),
         (CLEAN.replace(".", ","), {}, "4 values under 2 names.*semicolons"),
