@@ -13,6 +13,7 @@ _RADICAL = Markup(
     '<span class="root"><svg viewBox="0 0 10 20" preserveAspectRatio="none" role="img" '
     'aria-label="square root of"><path d="M0 13l2.5-1.5L6 20 10 0"/></svg><span>{}</span></span>'
 )
+_BRACKETS = Markup('<span class="brackets">{}</span>')
 _FRACTION = Markup('<span class="fraction"><span>{}</span><span>{}</span></span>')
 
 
@@ -103,12 +104,12 @@ class _Typesetter:
             case ast.Call(func=ast.Name(id="sqrt"), args=[inner]):
                 return _RADICAL.format(self._node(inner))
             case ast.Call(func=ast.Name(id=function), args=[inner]):
-                return Markup("{}({})").format(function, self._node(inner))
+                return function + _BRACKETS.format(self._node(inner))
             case ast.BinOp(left=left, op=operator, right=right):
                 text = self._binary(left, operator, right)
                 is_sum = isinstance(operator, ast.Add | ast.Sub)
                 wrap = place == "base" or (is_sum and place == "operand")
-                return Markup('<span class="brackets">{}</span>').format(text) if wrap else text
+                return _BRACKETS.format(text) if wrap else text
         return Markup("{}").format(ast.unparse(node))
 
     def _binary(self, left: ast.expr, operator: ast.operator, right: ast.expr) -> Markup:

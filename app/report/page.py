@@ -26,6 +26,8 @@ def report_page(
         "report.html",
         results=results,
         experiment=results.experiment,
+        refined=results.refined,
+        model=results.refined and results.refined.tank,
         units=units,
         headlines=headlines(results, units),
         warnings=[notice for notice in results.warnings if notice.code != "simulated"],

@@ -55,7 +55,7 @@ class Plot:
     title: str
     caption: str
     draw: Callable[..., None]
-    panels: tuple[float, ...] = (2.7,)  # heights in inches; the panels share their x axis
+    panels: tuple[float, ...] = (2.3,)  # heights in inches; the panels share their x axis
     simulated: bool = False
 
     def render(self, formats: Sequence[str] = ("svg",)) -> dict[str, bytes]:

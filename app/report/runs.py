@@ -8,6 +8,7 @@ from app.display import PALETTE
 from app.report.text import run_labels
 from reduction.analysis import Results, RunOutcome
 from reduction.parts import TankRun, TimeAxisStudy, study_time_axis
+from reduction.refined import ModelRun
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,12 @@ def all_runs(results: Results) -> list[NamedRun]:
 
 def used_runs(results: Results) -> list[NamedRun]:
     return [run for run in all_runs(results) if run.outcome.used]
+
+
+def modelled_runs(results: Results) -> list[tuple[NamedRun, ModelRun]]:
+    """The runs that the refined tank model was fitted to."""
+    models = results.refined.tank.runs if results.refined and results.refined.tank else ()
+    return [(run, m) for run in used_runs(results) for m in models if m.source is run.fit]
 
 
 def quickest(runs: list[NamedRun]) -> NamedRun:

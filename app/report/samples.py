@@ -161,7 +161,7 @@ class _Samples:
     def _line(self, named: NamedRun) -> Calculation:
         run, units = named.fit.run, self.units
         line, first = run.line, float(run.pressure[0])
-        work = Calculation(f"the run with {named.label}")
+        work = Calculation(f"the {named.label} run")
         absolute = _shown("P", first, units.absolute)
         work.given(room=_shown("P_atm", run.trace.ambient_pressure, units.absolute))
         gauge = first - run.trace.ambient_pressure
@@ -222,7 +222,7 @@ class _Samples:
             return
         fit, work = (
             known[0].fit,
-            Calculation(f"the run with {known[0].label}, then all {len(known)}"),
+            Calculation(f"the {known[0].label} run, and then the mean"),
         )
         holes = self._holes(work, fit.orifices)
         work.given(b=Term("b", fit.run.line.slope, "1/s"))
@@ -301,7 +301,7 @@ class _Samples:
 
     def _time_axis(self, named: NamedRun) -> Calculation:
         line, study, unit = named.fit.run.line, named.study, self.units.log_pressure
-        work = Calculation(f"the run with {named.label}")
+        work = Calculation(f"the {named.label} run")
         work.given(
             a=Term("a", from_si(line.intercept, unit)),
             b=Term("b", line.slope, "1/s"),

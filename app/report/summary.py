@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import fmean
 
 from app.display import DisplayUnits, format_estimate, format_value
+from app.report.runs import quickest, used_runs
 from reduction.analysis import Results
 from reduction.stats import Estimate
 
+LAB_UNITS = DisplayUnits()
 _MOST_ROWS = 4  # of sweeps or meter readings; more would push the rest off the first screen
 _VERDICTS = {
     "met": "met: the nozzle stays choked beyond it",
@@ -29,19 +32,25 @@ class Headline:
 
     @property
     def handout_text(self) -> str:
-        return format_estimate(self.estimate, self.unit) if self.estimate else self.verdict
+        return self._rounded(self.estimate) if self.estimate else self.verdict
 
     @property
     def refined_text(self) -> str:
-        return format_estimate(self.refined, self.unit) if self.refined else ""
+        return self._rounded(self.refined) if self.refined else ""
 
     @property
     def text(self) -> str:
         """The result with its unit and limits, and the refined one after it."""
         return self.handout_text + (f"  (refined: {self.refined_text})" if self.refined else "")
 
+    def _rounded(self, estimate: Estimate) -> str:
+        """Without limits, to the three digits that the lab's instruments can support."""
+        if estimate.value is not None and estimate.half_width is None:
+            return format_value(estimate.value, self.unit, 3)
+        return format_estimate(estimate, self.unit)
 
-def headlines(results: Results, units: DisplayUnits = DisplayUnits()) -> list[Headline]:  # noqa: B008
+
+def headlines(results: Results, units: DisplayUnits = LAB_UNITS) -> list[Headline]:
     """The main results of the parts that were done, in the handout's order."""
     parts = (_nozzle, _orifice, _transducer, _tank)
     return [line for part in parts for line in part(results, units)]
@@ -56,18 +65,23 @@ def _nozzle(results: Results, units: DisplayUnits) -> Iterator[Headline]:
         yield Headline(1, "Critical pressure ratio r_c", nozzle.critical_ratio)
         yield Headline(1, "Maker's claim of P₁/P₂ = 1.2", verdict=_VERDICTS[nozzle.claim])
     if results.nozzle_calibration and (line := results.nozzle_calibration.line):
-        yield Headline(2, "W_DFM against W_CFN, slope", line.slope_estimate)
+        refined = results.refined and results.refined.nozzle_calibration
+        better, name = refined.line if refined else None, "W_DFM against W_CFN"
         yield Headline(
-            2, "W_DFM against W_CFN, intercept", line.intercept_estimate, units.mass_flow
+            2, f"{name}, slope", line.slope_estimate, "", better and better.slope_estimate
         )
+        intercepts = line.intercept_estimate, units.mass_flow, better and better.intercept_estimate
+        yield Headline(2, f"{name}, intercept", *intercepts)
 
 
 def _orifice(results: Results, units: DisplayUnits) -> Iterator[Headline]:
     points = results.orifice.points if results.orifice else ()
+    refined = results.refined.orifice if results.refined else ()
+    better = {point.handout.row: point.discharge_coefficient for point in refined}
     for point in points if len(points) <= _MOST_ROWS else (points[0], points[-1]):
         where = format_value(point.differential, units.differential, 3)
         name = f"C_d at {where}, Re = {float(f'{point.reynolds:.3g}'):,.0f}"
-        yield Headline(3, name, Estimate(point.discharge_coefficient))
+        yield Headline(3, name, Estimate(point.discharge_coefficient), "", better.get(point.row))
 
 
 def _transducer(results: Results, units: DisplayUnits) -> Iterator[Headline]:
@@ -80,10 +94,19 @@ def _transducer(results: Results, units: DisplayUnits) -> Iterator[Headline]:
 def _tank(results: Results, units: DisplayUnits) -> Iterator[Headline]:
     if not (tank := results.tank):
         return
-    yield Headline(5, "Air escaped, 90 to 30 psig", Estimate(tank.mass.escaped), units.mass)
-    yield Headline(5, "Share of the air escaped", Estimate(tank.mass.escaped_fraction), "%")
+    model = results.refined.tank if results.refined else None
+    share = fmean(run.fraction_90_to_30 for run in model.runs) if model else None
+    for name, whole, unit in (("Air", tank.mass.initial, units.mass), ("Share", 1.0, "%")):
+        escaped = Estimate(whole * tank.mass.escaped_fraction)
+        better = Estimate(whole * share) if share else None
+        yield Headline(5, f"{name} escaped, 90 to 30 psig", escaped, unit, better)
     yield Headline(6, "Mean K′", tank.k_prime, units.k_prime)
-    yield Headline(7, "Unknown diameter", tank.unknown_diameter, units.length)
+    diameter = model.unknown.estimate if model and model.unknown else None
+    yield Headline(7, "Unknown diameter", tank.unknown_diameter, units.length, diameter)
     for combination in tank.combinations[:1]:
         for each in (combination.together, *combination.others[:1]):
             yield Headline(8, f"Slope, {each.label}", each.slope, "1/s")
+    fastest = quickest(used_runs(results))
+    if early := fastest.study.early:
+        name = f"Slope error with the baseline left in, {fastest.label}"
+        yield Headline(9, name, Estimate(early.slope_change), "%")

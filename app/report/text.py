@@ -11,7 +11,7 @@ from reduction.parts.tank import orifice_label
 SIMULATED_MARK = "SIMULATED DATA"
 
 # The program's own symbols, such as C_d and W_DFM. Users' text is never searched for them.
-SUBSCRIPT = re.compile(r"(?<=[^\W\d_])_([A-Za-z]+)")
+SUBSCRIPT = re.compile(r"(?<=[^\W\d_]|′)_([A-Za-z]+)")
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u202a-\u202e\u2066-\u2069]"
 )

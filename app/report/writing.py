@@ -8,15 +8,14 @@ from app.report.figures import report_plots
 from app.report.folder import ReportFolder
 from app.report.page import report_page
 from app.report.runs import all_runs
+from app.report.summary import LAB_UNITS
 from app.report.tables import report_tables
 from app.report.tables.bleeddown import trace_csv
 from app.report.workbook import workbook
 from reduction.analysis import Results, results_json
 
-_LAB = DisplayUnits()
 
-
-def write_report(results: Results, out: Path, units: DisplayUnits = _LAB) -> Path:
+def write_report(results: Results, out: Path, units: DisplayUnits = LAB_UNITS) -> Path:
     """Writes the page, the JSON, the workbook, the figures and the CSVs, and returns the page.
 
     Each file is replaced in one step, and none of the experiment's own is ever touched. It may be
@@ -40,7 +39,7 @@ def write_report(results: Results, out: Path, units: DisplayUnits = _LAB) -> Pat
     return page
 
 
-def page_alone(results: Results, units: DisplayUnits = _LAB) -> str:
+def page_alone(results: Results, units: DisplayUnits = LAB_UNITS) -> str:
     """The text of report.html, for half the work of a whole report."""
     drawings = {plot: plot.render() for plot in report_plots(results, units)}
     return report_page(results, units, report_tables(results, units), drawings)

@@ -12,6 +12,8 @@ from reduction.stats import fit_line
 _MOST_ROWS = 1000  # longer runs are averaged in blocks, which is all that a plot can show
 _BINS = 40
 _MISFIT = 2e-4  # of ln P: no lumped model follows a tank more closely, however quiet the signal
+_BENDS = 3  # independent errors that such a misfit is worth
+_EMPTY_RATIO = 0.85  # past this r the transducer's zero matters more than the flow
 _BASELINE_SECONDS = 10.0
 _VALVE_SECONDS = 0.5  # a hand takes about this long to turn a ball valve
 
@@ -37,20 +39,23 @@ class Condensed:
     bin_time: Floats
     bin_pressure: Floats
     bin_error: Floats  # standard error of ln P
-    decay: float  # −d ln P/dt over the run, 1/s
+    decay: float  # −d ln P/dt while choked, 1/s
+    has_tail: bool  # it goes on past the window, unchoked
 
 
-def condense(run: Run) -> Condensed:
+def condense(run: Run, *, with_tail: bool = True) -> Condensed:
     """`run` must fall, over at least five distinct times."""
-    time = _block_means(run.time, _MOST_ROWS)
-    log = _block_means(np.log(run.pressure), _MOST_ROWS)
-    trend = np.polynomial.Polynomial.fit(time, log, 3 if len(time) > 8 else 2)
+    tail = _unchoked_tail(run) if with_tail else slice(0)
+    time = _block_means(np.append(run.time, run.trace.time[tail] - run.window[0]), _MOST_ROWS)
+    log = _block_means(np.log(np.append(run.pressure, run.trace.pressure[tail])), _MOST_ROWS)
+    trend = np.polynomial.Polynomial.fit(time, log, min(len(np.unique(time)) // 4 + 1, 4))
     departure = np.exp(log) - np.exp(trend(time))
     noise = _scatter(departure)
     good = abs(departure) <= 6 * max(noise, 1.5 * float(np.median(abs(departure)))) + 1e-6
     bin_log = _block_means(log[good], _BINS)
     rows_a_bin = good.sum() / len(bin_log)
-    decay = -run.line.slope
+    # The misfit is a smooth curve, so more bins must not average it away.
+    floor = _MISFIT * math.sqrt(len(bin_log) / _BENDS)
 
     opened, level, droop = _find_opening(run)
     return Condensed(
@@ -61,9 +66,32 @@ def condense(run: Run) -> Condensed:
         pressure=np.exp(log),
         bin_time=_block_means(time[good], _BINS) - opened,
         bin_pressure=np.exp(bin_log),
-        bin_error=np.hypot(noise / np.exp(bin_log) / math.sqrt(rows_a_bin), _MISFIT),
-        decay=decay,
+        bin_error=np.hypot(noise / np.exp(bin_log) / math.sqrt(rows_a_bin), floor),
+        decay=-run.line.slope,
+        has_tail=len(run.trace.time[tail]) > 0,
     )
+
+
+def _unchoked_tail(run: Run) -> slice:
+    """The rows after the window, if the valve stayed open until the tank was nearly empty.
+
+    The wall's heat governs that stretch, so it does most to settle the gas temperature.
+    """
+    trace = run.trace
+    first = len(run.used) - int(np.argmax(run.used[::-1]))
+    lowest = trace.ambient_pressure / _EMPTY_RATIO
+    # Unchoking slows the fall, but not to a third; a valve that was shut on the way does.
+    longest = 3 * math.log(trace.choke_pressure / lowest) / -run.line.slope
+    last = int(np.searchsorted(trace.time, run.window[1] + longest))
+    following = trace.pressure[first : last + 1]
+    empty = np.flatnonzero(following < lowest)
+    if (
+        run.by_hand
+        or not len(empty)
+        or following[: empty[0] + 1].max() > 1.05 * trace.choke_pressure
+    ):
+        return slice(0)
+    return slice(first, first + int(empty[0]))
 
 
 def _block_means(values: Floats, most: int) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
-from reduction.flow import Gas, jobson
+from reduction.flow import Gas, handout, jobson
 from reduction.refined.condensing import Condensed
 from reduction.refined.vessel import USUAL_EXPONENT, History, Vessels, Wall, vent
 
@@ -57,7 +57,8 @@ _USUAL, _SPREAD, _LOWEST, _HIGHEST = np.array(
     ]
 ).T
 _LARGEST_STEP = np.array([0.5, 0.1, 20.0, 1.0, 0.2, 0.2])
-_DROOP_ERROR = 0.3  # relative: convection in a resting tank is not that of a venting one
+_ALIKE = 1.0  # K by which start temperatures may differ, however well they seem to agree
+_DROOP_ERROR = 0.15  # relative: convection in a resting tank is not that of a venting one
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,8 @@ class TankModel:
     def __init__(self, runs: Sequence[Condensed], volume: float, gas: Gas, room: Conditions):
         self.runs, self.volume, self.gas, self.room = runs, volume, gas, room
         ratios = np.concatenate([room.pressure / run.bin_pressure for run in runs])
-        self.reference_ratio = float(ratios.mean())
+        critical = handout.critical_ratio(gas.gamma)
+        self.reference_ratio = float(ratios[ratios <= max(critical, ratios.min())].mean())
         self._decay = np.array([run.decay for run in runs])
         self._start = np.array([run.start_pressure for run in runs])
         self._end = np.array([run.time[-1] for run in runs])
@@ -108,16 +110,17 @@ class TankModel:
         )
 
     def solve(self) -> Solution:
-        """Gauss-Newton with step halving. A run that fits badly is then given less weight."""
+        """Gauss-Newton with shortened steps, and once more with what that has taught."""
         unknowns = _USUAL[self._kinds]
         speed = math.sqrt(self.gas.gas_constant * self.room.temperature)
         flux = 1.15 * speed * jobson.nozzle_coefficient(0.0, self.gas.gamma)  # cooling adds 15%
         unknowns[self._slots[:, Knob.LOG_AREA]] = np.log(self._decay * self.volume / flux)
-        trial = self._descend(self._try(unknowns), np.ones(len(self.runs)))
-        doubt = np.sqrt(np.maximum([np.mean(each[0, :-1] ** 2) for each in trial.residuals], 1.0))
-        trial = self._descend(trial, doubt)
+        belief = _Belief(_USUAL[self._kinds], _SPREAD[self._kinds], np.ones(len(self.runs)))
+        trial = self._descend(self._try(unknowns), belief)
+        belief = self._revise(belief, trial)
+        trial = self._descend(trial, belief)
 
-        _, fitted, given = self._linearise(trial, doubt)
+        _, fitted, given = self._linearise(trial, belief)
         covariance = np.linalg.inv(_product(fitted, fitted)).astype(float)
         refit = -_product(covariance, _product(fitted, given))
         slopes = np.moveaxis(trial.outcomes[1:] - trial.outcomes[0], 0, -1) / _NUDGES
@@ -138,8 +141,23 @@ class TankModel:
             sensitivity=sensitivity,
         )
 
-    def _descend(self, trial: "_Trial", doubt: Floats) -> "_Trial":
-        residuals, jacobian, _ = self._linearise(trial, doubt)
+    def _revise(self, belief: "_Belief", trial: "_Trial") -> "_Belief":
+        """Trusts a run that fits badly less, and lets runs filled alike vouch for each other.
+
+        A short, noisy baseline says little of its own run's start temperature.
+        """
+        usual, spread = belief.usual.copy(), belief.spread.copy()
+        if len(self.runs) >= 3:
+            slots = self._slots[:, Knob.WARMTH]
+            warmth = trial.unknowns[slots]
+            usual[slots], spread[slots] = warmth.mean(), math.hypot(warmth.std(ddof=1), _ALIKE)
+        squares = [
+            np.sum(each[0] ** 2) / max(len(each[0]) - 1 - _OWN, 1) for each in trial.residuals
+        ]
+        return _Belief(usual, spread, np.sqrt(np.maximum(squares, 1.0)))
+
+    def _descend(self, trial: "_Trial", belief: "_Belief") -> "_Trial":
+        residuals, jacobian, _ = self._linearise(trial, belief)
         lowest, highest = _LOWEST[self._kinds], _HIGHEST[self._kinds]
         for _ in range(25):
             downhill = -_product(jacobian, residuals[:, None])[:, 0]
@@ -153,7 +171,7 @@ class TankModel:
             step /= max(1.0, np.max(abs(step) / _LARGEST_STEP[self._kinds]))
             for length in 0.4 ** np.arange(4):
                 nearer = self._try(np.clip(trial.unknowns + length * step, lowest, highest))
-                linear = self._linearise(nearer, doubt)
+                linear = self._linearise(nearer, belief)
                 if np.sum(linear[0] ** 2) < cost:
                     break
             else:
@@ -204,18 +222,25 @@ class TankModel:
         gain = knobs[..., Knob.GAIN] * (pressure - self.room.pressure)
         return pressure + gain + knobs[..., Knob.OFFSET] + knobs[..., Knob.BAROMETER]
 
-    def _linearise(self, trial: "_Trial", doubt: Floats) -> tuple[Floats, Floats, Floats]:
+    def _linearise(self, trial: "_Trial", belief: "_Belief") -> tuple[Floats, Floats, Floats]:
         """Weighted residuals, with their derivatives by the unknowns and by the given inputs."""
-        size, spread = len(self._kinds), _SPREAD[self._kinds]
-        residuals = [(trial.unknowns - _USUAL[self._kinds]) / spread]
+        size, spread = len(self._kinds), belief.spread
+        residuals = [(trial.unknowns - belief.usual) / spread]
         fitted, given = [np.diag(1 / spread)], [np.zeros((size, len(Knob) - _FITTED))]
-        for each, slots, scale in zip(trial.residuals, self._slots, doubt, strict=True):
+        for each, slots, scale in zip(trial.residuals, self._slots, belief.doubt, strict=True):
             slopes = (each[1:] - each[0]).T / (_NUDGES * scale)
             residuals.append(each[0] / scale)
             fitted.append(np.zeros((len(slopes), size)))
             fitted[-1][:, slots] = slopes[:, :_FITTED]
             given.append(slopes[:, _FITTED:])
         return np.concatenate(residuals), np.vstack(fitted), np.vstack(given)
+
+
+@dataclass(frozen=True)
+class _Belief:
+    usual: Floats  # for each unknown
+    spread: Floats
+    doubt: Floats  # for each run, a factor on its errors
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,10 @@ from reduction.stats import Estimate
 
 @dataclass(frozen=True, kw_only=True)
 class ModelRun:
-    """One bleed-down beside the fitted model. The arrays have at most 1,000 rows."""
+    """One bleed-down beside the fitted model. The arrays have at most 1,000 rows.
+
+    They span the run's window, and go on unchoked if the tank was left to empty.
+    """
 
     source: TankRun
     opened: float  # s on the file's clock
@@ -28,7 +31,7 @@ class ModelRun:
     effective_area: Estimate  # C_d·A of all that was open
     discharge_coefficient: Estimate  # undetermined when the unknown orifice was open
     initial_mass: Estimate  # at the opening
-    escaped: Estimate  # from the opening to the window's end
+    escaped: Estimate  # from the opening to the last row
     escaped_fraction: Estimate
     adiabatic_fraction: float  # what Eq. 18 gives between the same two pressures
     isothermal_fraction: float
@@ -83,7 +86,7 @@ class TankFit:
 
     runs: tuple[ModelRun, ...]
     holes: tuple[Hole, ...]
-    pressure_ratio: float  # the runs' mean r, at which every C_d here is stated
+    pressure_ratio: float  # the runs' mean choked r, at which every C_d here is stated
     jobson: float  # the C_d that each predicts there for a sharp-edged hole
     cunningham: float
     heat_transfer_factor: Estimate  # over natural convection in an upright cylinder

@@ -23,6 +23,7 @@ _FEWEST_TIMES = 5
 _LEAST_FALL = 0.15  # in ln P; over less, cooling cannot be told from outflow
 _POOR_FIT, _NO_FIT = 0.002, 0.01  # rms of ln P beyond the noise
 _USUAL_HEAT = (0.15, 8.0)
+_CAUSES = "The tank may have been fed, a valve may have moved, or the readings may be coarse"
 
 
 def refine_tank(
@@ -52,14 +53,15 @@ def refine_tank(
             fit, remarks = _describe(sources, model, Propagation(solution, calibration))
             return fit, [*notices, *_check(fit, solution), *remarks]
         # One bad run drags the shared heat transfer, so the others get another try without it.
-        worst, _ = usable.pop(int(np.argmax(solution.misfit)))
+        index = int(np.argmax(solution.misfit))
+        worst, condensed = usable.pop(index)
+        if condensed.has_tail:
+            usable.insert(index, (worst, condense(worst.run, with_tail=False)))
+            continue
         reason = f"the model misses it by {solution.misfit.max():.1%}. {_CAUSES}"
         notices.append(_left_out(worst, reason))
     message = "The tank model cannot be fitted to these runs. The straight-line results stand"
     return None, [*notices, Notice("no-tank-model", message)]
-
-
-_CAUSES = "The tank may have been fed, or a valve moved during the run"
 
 
 def _too_little(run: Run) -> str | None:

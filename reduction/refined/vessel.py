@@ -1,4 +1,4 @@
-"""The mass and energy balance of a rigid tank that vents through a choked hole.
+"""The mass and energy balance of a rigid tank that vents through a hole.
 
     dm/dt = −A·C(r)·K_N·p/√(RT)                      Jobson's flow
     m·c_v·dT/dt = R·T·dm/dt + h·S·(T_wall − T)       h = factor · 0.13 (k/L)·Ra^n
@@ -72,18 +72,46 @@ class Wall:
         return rate
 
 
+class _Flux:
+    """K_N·C(r)/C(r_ref), as a parabola while choked and √(1 − r) times another beyond.
+
+    Jobson's own equations would be too slow for the inner loop.
+    """
+
+    def __init__(self, tanks: Vessels) -> None:
+        gamma, ones = tanks.gas.gamma, np.ones_like(tanks.incompressible)
+        self._critical = handout.critical_ratio(gamma)
+        choked = self._critical * np.array([0.2, 0.6, 1.0])
+        beyond = np.linspace(self._critical, 0.9, 3)
+        r = np.multiply.outer([*choked, *beyond, tanks.reference_ratio], ones)
+        with collect_range_notices():  # past its stated range the curve still has the right shape
+            jet = jobson.contraction_coefficient(r, tanks.incompressible, gamma)
+        flux = jobson.nozzle_coefficient(r, gamma) * jet / jet[-1]
+        self._choked, self._beyond = (
+            tuple(np.einsum("ij,j...->i...", np.linalg.inv(np.vander(nodes, 3, True)), values))
+            for nodes, values in ((choked, flux[:3]), (beyond, (flux / np.sqrt(1 - r))[3:6]))
+        )
+
+    def __call__(self, r: Floats) -> Floats:
+        a, b, c = self._choked
+        flux: Floats = a + r * (b + r * c)
+        if r.max() <= self._critical:
+            return flux
+        (a, b, c), r = self._beyond, np.minimum(r, 1.0)
+        return np.where(r > self._critical, (a + r * (b + r * c)) * np.sqrt(1 - r), flux)
+
+
 def vent(tanks: Vessels, duration: Floats) -> History:
     """Integrates the balances by an exponential midpoint rule, stable for the smallest hole."""
-    gas, wall = tanks.gas, Wall(tanks)
+    gas, wall, flux = tanks.gas, Wall(tanks), _Flux(tanks)
     time = np.multiply.outer(np.linspace(0, 1, _STEPS + 1) ** 1.5, duration)
-    a, b, c = _flux_parabola(tanks) * tanks.area * math.sqrt(gas.gas_constant) / tanks.volume
+    speed = tanks.area * math.sqrt(gas.gas_constant) / tanks.volume
     outside = tanks.room_pressure / gas.gas_constant
     emptiest = 0.1 * outside / tanks.wall_temperature  # keeps a wild trial step finite
 
     def rates(density: Floats, temperature: Floats) -> tuple[Floats, Floats, Floats]:
         """−d ln m/dt, the rate at which T relaxes, and the temperature that it relaxes to."""
-        r = np.minimum(outside / (density * temperature), 1.0)
-        outflow = (a + r * (b + r * c)) * np.sqrt(temperature)
+        outflow = speed * flux(outside / (density * temperature)) * np.sqrt(temperature)
         warming = wall.warming_rate(density, temperature)
         pace = warming + (gas.gamma - 1) * outflow
         return outflow, pace, tanks.wall_temperature * warming / pace
@@ -103,15 +131,3 @@ def vent(tanks: Vessels, duration: Floats) -> History:
         states.append(advance(step, *middle))
     density, temperature = np.moveaxis(np.array(states), 1, 0)
     return History(time, np.log(density * temperature * gas.gas_constant), temperature)
-
-
-def _flux_parabola(tanks: Vessels) -> Floats:
-    """K_N·C(r)/C(r_ref) over the choked range, as the coefficients of 1, r and r²."""
-    gamma = tanks.gas.gamma
-    r = handout.critical_ratio(gamma) * np.array([0.15, 0.5, 0.85])
-    ratios = np.multiply.outer([*r, tanks.reference_ratio], np.ones_like(tanks.incompressible))
-    with collect_range_notices():  # past its stated range the curve still has the right shape
-        jet = jobson.contraction_coefficient(ratios, tanks.incompressible, gamma)
-    flux = jobson.nozzle_coefficient(0.0, gamma) * jet[:3] / jet[3]
-    parabola: Floats = np.einsum("ij,j...->i...", np.linalg.inv(np.vander(r, 3, True)), flux)
-    return parabola

@@ -11,10 +11,11 @@ import numpy as np
 from app.display import DisplayUnits, format_estimate
 from app.report.figures.lines import line_text, residual_band
 from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note, thinned
-from app.report.runs import NamedRun, all_runs, quickest, used_runs
+from app.report.runs import NamedRun, all_runs, modelled_runs, quickest, used_runs
 from reduction.analysis import Results
 from reduction.arrays import Floats
 from reduction.parts import Run, TankResult
+from reduction.refined import ModelRun
 from reduction.units import from_si
 
 if TYPE_CHECKING:
@@ -40,7 +41,16 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
             f"ln P against t, {run.label}",
             "Grey rows are not fitted. Below: the residuals, and the line's 95% confidence band.",
             partial(_fit, run, units),
-            (1.95, 0.8),
+            (1.55, 0.6),
+        )
+    if modelled := modelled_runs(results):
+        yield Plot(
+            "tank-model",
+            "The refined tank model",
+            "The air's temperature by the model, which is not measured; and the measured pressure "
+            "less the model's.",
+            partial(_model, modelled, units),
+            (1.8, 0.9),
         )
     if falling := [run for run in runs if run.fit.run.line.slope < 0]:
         yield Plot(
@@ -56,7 +66,7 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
             "K′ by run",
             "Each run's K′, and their mean within its 95% limits.",
             partial(_k_prime, tank, known, units),
-            (2.0,),
+            (1.6,),
         )
     fastest = quickest(runs)
     yield Plot(
@@ -64,7 +74,7 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
         f"Mistakes on the time axis, {fastest.label}",
         "The start of the quickest run, and the line that each mistake gives.",
         partial(_time_axis, fastest, units),
-        (2.3,),
+        (2.0,),
     )
 
 
@@ -112,6 +122,19 @@ def _fit(named: NamedRun, units: DisplayUnits, axes: Axes, below: Axes) -> None:
     label(axes, y=(f"ln P, P in {units.absolute}", ""))
     label(below, _SINCE_START, ("Residual", ""))
     legend(axes, "lower left")
+
+
+def _model(
+    runs: list[tuple[NamedRun, ModelRun]], units: DisplayUnits, axes: Axes, below: Axes
+) -> None:
+    for named, model in runs:
+        temperature = from_si(model.temperature, units.temperature)
+        axes.plot(model.time, temperature, color=named.colour, label=named.label)
+        residuals = from_si(model.residuals, units.pressure_step)
+        below.plot(*thinned(model.time, residuals, 400), color=named.colour, lw=0.5, alpha=0.8)
+    label(axes, y=("Air in the tank", units.temperature))
+    label(below, ("Time since the valve opened", "s"), ("Residual", units.pressure_step))
+    legend(axes, "upper right", 2)
 
 
 def _mass(tank: TankResult, runs: list[NamedRun], units: DisplayUnits, axes: Axes) -> None:

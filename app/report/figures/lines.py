@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def residual_band(axes: Axes, line: Line, x: Floats, shown_x: Floats, scale: float) -> None:
+def residual_band(
+    axes: Axes, line: Line, x: Floats, shown_x: Floats, scale: float | Floats
+) -> None:
     """The line as zero, within its confidence band."""
     axes.axhline(0, color=INK, linewidth=0.8)
     if line.points > 2:

@@ -29,16 +29,16 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
             "Readings and the fitted curve at each upstream pressure. A diamond marks the critical "
             "back pressure, and its bar the 95% limits.",
             partial(_sweeps, results.nozzle, units),
-            (3.0,),
+            (2.7,),
         )
     if results.nozzle_calibration and results.nozzle_calibration.points:
         yield Plot(
             "nozzle-calibration",
             "W_DFM against W_CFN",
             "The meter's mass flow against the nozzle's. The shaded 95% confidence band of the "
-            "line is easier to see below, where the line is subtracted.",
+            "line is easier to see below, as a share of W_CFN with the line subtracted.",
             partial(_flow_line, results.nozzle_calibration, units),
-            (2.4, 0.9),
+            (2.0, 0.8),
         )
     if results.orifice:
         yield Plot(
@@ -54,7 +54,7 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
             "The manometer against the transducer's signal, with the residuals and the line's 95% "
             "confidence band below.",
             partial(_transducer, results.calibration, units),
-            (2.0, 0.9),
+            (1.6, 0.7),
         )
 
 
@@ -89,7 +89,7 @@ def _sweeps(nozzle: NozzleResult, units: DisplayUnits, axes: Axes) -> None:
         axes.plot(back, flow, "x", color=GREY, label="excluded")
     axes.set_ylim(0, 1.06 * max(axes.get_ylim()[1], 1e-9))
     label(axes, ("Back pressure P₂", units.gauge), ("Flow Q_DFM", units.flow))
-    legend(axes, "lower left", 3)
+    legend(axes, "lower left", 2)
 
 
 def _flow_line(
@@ -107,16 +107,16 @@ def _flow_line(
             axes.fill_between(
                 span * scale, fitted - band, fitted + band, color=INK, alpha=0.14, lw=0
             )
-        residual_band(below, line, span, span * scale, scale)
+        residual_band(below, line, span, span * scale, 100 / span)
         note(axes, line_text(line, "", units.mass_flow), 0.98, 0.04)
-    residuals = y - (line.at(x) if line else x)
+    residuals = 100 * (y - (line.at(x) if line else x)) / x
     for origin, style, colour in (("sweep", "o", PALETTE[0]), ("orifice meter", "s", PALETTE[1])):
         own = np.array([point.origin == origin for point in calibration.points])
         if own.any():
             axes.plot(x[own] * scale, y[own] * scale, style, color=colour, label=f"{origin} points")
-            below.plot(x[own] * scale, residuals[own] * scale, style, color=colour)
+            below.plot(x[own] * scale, residuals[own], style, color=colour)
     label(axes, y=("W_DFM", units.mass_flow))
-    label(below, ("W_CFN", units.mass_flow), ("Residual", ""))
+    label(below, ("W_CFN", units.mass_flow), ("Residual", "%"))
     legend(axes, "upper left")
 
 
@@ -126,6 +126,20 @@ def _coefficients(meter: OrificeMeterResult, results: Results, axes: Axes) -> No
     axes.plot(curves.reynolds, curves.bean, "--", color=INK, lw=1, label="Bean (1929), flange taps")
     x, y = np.array([(point.reynolds, point.discharge_coefficient) for point in meter.points]).T
     axes.plot(x, y, "o", color=PALETTE[0], markersize=6, label="by the handout's method")
+    if results.refined and (better := results.refined.orifice):
+        limits = [point.discharge_coefficient for point in better]
+        low, y, high = np.array([(c.low, c.value, c.high) for c in limits], float).T
+        axes.errorbar(
+            [point.reynolds for point in better],
+            y,
+            (y - low, high - y),
+            fmt="s",
+            color=PALETTE[1],
+            markerfacecolor="white",
+            linewidth=1,
+            capsize=2,
+            label="refined, with 95% limits",
+        )
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, 0.58), max(high + 0.3 * (high - low), 0.66))
     label(axes, ("Reynolds number on the bore", ""), ("Discharge coefficient C_d", ""))

@@ -2,7 +2,7 @@
 
 from app.display import DisplayUnits
 from app.report.table import Table
-from app.report.tables import bleeddown, meters, record
+from app.report.tables import bleeddown, meters, record, refined
 from reduction.analysis import Results
 
 __all__ = ["report_tables"]
@@ -16,6 +16,7 @@ def report_tables(results: Results, units: DisplayUnits) -> list[Table]:
         *meters.orifice_tables(results, units),
         *meters.transducer_tables(results, units),
         *bleeddown.tank_tables(results, units),
+        *refined.refined_tables(results, units),
         *record.provenance_tables(results, units),
     )
     return [table for table in tables if table.columns[0].cells]

@@ -44,20 +44,30 @@ def provenance_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
     yield _left_out(results)
     files = (
         Column("File", (source.name for source in sources)),
-        Column("Instruments", map(instruments, sources)),
+        Column("Instruments", map(_instruments, sources)),
         Column("Started", (source.header.get("start", "") for source in sources)),
         Column("SHA-256", (source.sha256 for source in sources)),
     )
     yield Table("input-files", "Provenance", "Input files", files)
 
 
-def instruments(source: Source) -> str:
+def _instruments(source: Source) -> str:
     """What a recorded file's header says of the instruments that made it."""
-    ignored = ("format", "program", "start", "simulated", "complete", "gap", "clipped", "note")
+    ignored = (
+        "format",
+        "program",
+        "start",
+        "simulated",
+        "complete",
+        "gap",
+        "clipped",
+        "note",
+        "orifices",
+    )
     if source.complete is None and "program" not in source.header:
         return ""
     told = (f"{k.replace('_', ' ')}: {v}" for k, v in source.header.items() if k not in ignored)
-    return "; ".join(told)
+    return "; ".join(told).removeprefix("instrument: ")
 
 
 def point_tables(results: Results) -> list[Points]:

@@ -1,0 +1,92 @@
+"""Tables of the refined results, each beside the handout's."""
+
+from collections.abc import Iterator
+
+from app.display import DisplayUnits, format_value
+from app.report.runs import modelled_runs
+from app.report.table import Column, Table
+from reduction.analysis import Results
+from reduction.refined import ASSUMED_ACCURACIES, Budget, RefinedMeterPoint, TankFit
+
+_SHEET = "Refined"
+
+
+def refined_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
+    if not (refined := results.refined):
+        return
+    if refined.orifice:
+        yield _meter(refined.orifice, units)
+        yield _budget("orifice-budget", "the first reading's C_d", refined.orifice[0].budget)
+    if refined.tank:
+        yield from _runs(results, units)
+        yield _holes(refined.tank)
+        if refined.tank.unknown:
+            yield _budget("diameter-budget", "the refined diameter", refined.tank.unknown)
+    if refined.orifice or refined.tank:
+        limits = (format_value(each.limit, each.unit, 2) for each in ASSUMED_ACCURACIES)
+        columns = (
+            Column("Source", (each.name for each in ASSUMED_ACCURACIES)),
+            Column("95% limit", (f"± {limit}" for limit in limits)),
+        )
+        yield Table("accuracies", _SHEET, "Accuracies that the refined limits assume", columns)
+
+
+def _meter(points: tuple[RefinedMeterPoint, ...], units: DisplayUnits) -> Table:
+    columns = (
+        Column("ΔP", (p.handout.differential for p in points), units.differential, digits=3),
+        Column("Mass flow", (p.mass_flow for p in points), units.mass_flow),
+        Column("Y", (p.expansion_factor for p in points)),
+        Column("Re", (p.reynolds for p in points)),
+        Column("Refined C_d", (p.discharge_coefficient for p in points), limits=True),
+        Column("Handout's C_d", (p.handout.discharge_coefficient for p in points), digits=3),
+    )
+    return Table("orifice-refined", _SHEET, "The meter, worked from the mass flow", columns)
+
+
+def _budget(name: str, subject: str, budget: Budget) -> Table:
+    terms = budget.contributions
+    columns = (
+        Column("Source", (term.name for term in terms)),
+        Column("Standard uncertainty", (term.standard for term in terms), "%", digits=3),
+        Column("Degrees of freedom", (term.degrees_of_freedom for term in terms), digits=1),
+        Column("Share", (term.share for term in terms), "%", digits=3),
+    )
+    return Table(name, _SHEET, f"Where the uncertainty of {subject} comes from", columns)
+
+
+def _runs(results: Results, units: DisplayUnits) -> Iterator[Table]:
+    pairs = modelled_runs(results)
+    names, runs = Column("Orifices", (named.label for named, _ in pairs)), [m for _, m in pairs]
+    model = (
+        names,
+        Column(
+            "Effective diameter", (r.effective_diameter for r in runs), units.length, limits=True
+        ),
+        Column(
+            "Air at the start", (r.start_temperature for r in runs), units.temperature, digits=2
+        ),
+        Column(
+            "Air at its coldest", (r.lowest_temperature for r in runs), units.temperature, digits=2
+        ),
+        Column("RMS residual", (r.rms_residual for r in runs), units.pressure_step, digits=2),
+    )
+    yield Table("tank-model", _SHEET, "The tank model; an effective diameter is d·√C_d", model)
+    mass = (
+        names,
+        Column("Escaped in the run", (r.escaped for r in runs), units.mass, limits=True),
+        Column("Its share", (r.escaped_fraction for r in runs), "%", limits=True),
+        Column("By Eq. 18", (r.adiabatic_fraction for r in runs), "%", digits=3),
+        Column("If isothermal", (r.isothermal_fraction for r in runs), "%", digits=3),
+        Column("From 90 to 30 psig", (r.fraction_90_to_30 for r in runs), "%", digits=3),
+    )
+    yield Table("mass-refined", _SHEET, "Air escaped by the tank model", mass)
+
+
+def _holes(tank: TankFit) -> Table:
+    columns = (
+        Column("Hole", (hole.label for hole in tank.holes)),
+        Column("Measured C_d", (hole.discharge_coefficient for hole in tank.holes), limits=True),
+        Column("By Jobson (1955)", [tank.jobson] * len(tank.holes), digits=3),
+        Column("By Cunningham (1951)", [tank.cunningham] * len(tank.holes), digits=3),
+    )
+    return Table("holes", _SHEET, "Each hole beside what is published for a sharp edge", columns)

@@ -1,0 +1,56 @@
+"""Reduces computed experiments as any folder is reduced, and sets the results against the truth."""
+
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from reduction.analysis import reduce_experiment
+from reduction.units import INCH, PSI
+from tests.study.experiments import write_experiment
+
+
+def score(seed, area_scatter):
+    """Rows of (quantity, error, whether the limits hold the truth, half-width), and the warnings.
+
+    Errors and half-widths are relative, except those of back pressure (psi) and temperature (K).
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        truth = write_experiment(Path(folder), seed, area_scatter)
+        results = reduce_experiment(folder)
+    fit = results.refined.tank
+    rows = [
+        _row("diameter", results.refined.unknown_diameter, truth.unknown),
+        _row("handout's diameter", results.tank.unknown_diameter, truth.unknown),
+    ]
+    for hole in fit.holes:
+        factor = truth.area_factors[f"{hole.orifices[0] / INCH:.3f}"]
+        actual = factor * truth.tank.contraction(fit.pressure_ratio)
+        rows.append(_row("C_d", hole.discharge_coefficient, actual))
+    for found, run in zip(fit.runs, truth.runs, strict=True):
+        clock = found.time + found.opened
+        escaped = run.mass[0] - np.interp(clock[-1], run.time, run.mass)
+        rows.append(_row("mass escaped", found.escaped, escaped))
+        miss = found.temperature - np.interp(clock, run.time, run.temperature)
+        rows.append(("gas temperature", abs(miss).max(), np.nan, np.nan))
+    for sweep, ratio in zip(results.nozzle.sweeps, truth.critical_ratios, strict=True):
+        room = truth.tank.room_pressure
+        actual = ratio * (sweep.upstream_pressure.value + room) - room
+        rows.append(_row(f"{truth.knee} knee", sweep.critical_back_pressure, actual, PSI))
+    return rows, [notice.code for notice in results.refined.warnings]
+
+
+def _row(name, estimate, actual, unit=None):
+    unit = unit or actual
+    error = np.inf if estimate.value is None else (estimate.value - actual) / unit
+    return name, error, estimate.holds(actual), (estimate.half_width or np.inf) / unit
+
+
+def gather(scores):
+    """For each quantity, the arrays of absolute errors, of hits and of half-widths."""
+    columns = defaultdict(list)
+    for rows, _ in scores:
+        for name, error, held, half_width in rows:
+            columns[name].append((abs(error), held, half_width))
+    return {name: np.array(rows).T for name, rows in columns.items()}
