@@ -1,0 +1,1 @@
+"""The station's window. It draws what `app.station` works out, and forwards clicks to it."""

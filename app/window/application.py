@@ -1,0 +1,62 @@
+"""The Qt application, and how gaslab's windows look."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from app.display import PALETTE
+
+INK, GREY, RULE = "#1c2630", "#5d6873", "#cfd6dc"
+BLUE, ORANGE, GREEN = PALETTE[:3]
+
+# A tone is never the only sign of a state: its words say the same.
+_STYLE = f"""
+QLabel[role="title"] {{ font-size: 14pt; font-weight: 600; }}
+QLabel[role="heading"] {{ font-weight: 600; }}
+QLabel[role="quiet"] {{ color: {GREY}; }}
+QLabel[role="reading"] {{ font-size: 19pt; font-weight: 600; }}
+QLabel[role="cue"] {{ font-size: 12pt; font-weight: 600; }}
+QLabel[role="badge"] {{
+    background: #a84300; color: white; font-weight: 700; padding: 8px; border-radius: 4px;
+}}
+QLabel[tone] {{ padding: 4px 6px; border-left: 4px solid; }}
+QLabel[tone="info"] {{ background: #e3eff7; border-color: {BLUE}; }}
+QLabel[tone="good"] {{ background: #def3ec; border-color: {GREEN}; }}
+QLabel[tone="wait"] {{ background: #fcf1d8; border-color: #e69f00; }}
+QLabel[tone="bad"] {{ background: #fbe0d0; border-color: {ORANGE}; }}
+QFrame[role="card"] {{ background: white; border: 1px solid {RULE}; border-radius: 4px; }}
+QPushButton[role="main"] {{
+    background: {BLUE}; color: white; font-weight: 600; padding: 7px 14px;
+    border: 2px solid {BLUE}; border-radius: 4px;
+}}
+QPushButton[role="main"]:focus {{ border-color: {INK}; }}
+QPushButton[role="main"]:pressed {{ background: #00507d; }}
+QPushButton[role="main"]:disabled {{ background: #9fb0bc; border-color: #9fb0bc; }}
+QListWidget[role="steps"] {{ border: none; outline: none; }}
+QListWidget[role="steps"]::item {{ padding: 6px 8px; }}
+QListWidget[role="steps"]::item:selected {{ background: {BLUE}; color: white; }}
+"""
+
+
+def application() -> QApplication:
+    """The one QApplication, made and styled on the first call."""
+    running = QApplication.instance()
+    app = running if isinstance(running, QApplication) else QApplication(["gaslab"])
+    if not app.styleSheet():
+        app.setApplicationName("gaslab")
+        app.setStyle("Fusion")
+        app.styleHints().setColorScheme(Qt.ColorScheme.Light)
+        app.setPalette(_palette())
+        app.setStyleSheet(_STYLE)
+        pg.setConfigOptions(background="w", foreground=INK)
+    return app
+
+
+def _palette() -> QPalette:
+    """Light on any desktop, since the plots' colours are chosen for white."""
+    palette = QPalette(QColor("#eef1f4"), QColor("#f3f5f7"))
+    palette.setColor(QPalette.ColorRole.Highlight, BLUE)
+    palette.setColor(QPalette.ColorRole.HighlightedText, "white")
+    palette.setColor(QPalette.ColorRole.PlaceholderText, "#7c8791")
+    return palette
