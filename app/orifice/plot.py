@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from app.disk import replacing
 from app.display import PALETTE, DisplayUnits, unit_label
 from app.orifice.results import heading
+from app.report.plotting import save_figure
 from reduction.flow import handout
 from reduction.flow.comparison import Comparison
 from reduction.flow.models import MODELS
@@ -56,6 +56,4 @@ def flow_figure(comparison: Comparison, units: DisplayUnits) -> Figure:
 
 def save_plot(comparison: Comparison, units: DisplayUnits, path: Path) -> None:
     """In the format that the name's ending asks for."""
-    figure = flow_figure(comparison, units)
-    with replacing(path) as file:
-        figure.savefig(file, format=path.suffix[1:].lower(), dpi=150)
+    save_figure(flow_figure(comparison, units), path)

@@ -1,22 +1,23 @@
-"""Figures as SVG and PNG, with no window, no pyplot and no setting of matplotlib's left changed."""
+"""Figures as files, with no window, no pyplot and no setting of matplotlib's left changed."""
 
 from __future__ import annotations
 
 import io
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from app.display import unit_label
-from app.report.text import SIMULATED_MARK, SUBSCRIPT, printable
-from reduction.arrays import Floats
+from app.disk import write_atomically
+from app.report.text import SIMULATED_MARK, SUBSCRIPT, printable, shortened, with_unit
+from reduction import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 INK, GREY, ALERT = "#1c2630", "#8a949e", "#b3400a"
 _WIDTH = 7.0  # inches, as are the margins: fixed ones cost a third of what a layout engine does
@@ -44,6 +45,11 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "gaslab",
 }
+_UNSIGNED = {  # without these stamps, the same figure gives the same bytes
+    "png": {"Software": None},
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None},
+}
 _DRAWING = threading.Lock()  # matplotlib's settings belong to the whole process
 
 
@@ -60,14 +66,15 @@ class Plot:
 
     def render(self, formats: Sequence[str] = ("svg",)) -> dict[str, bytes]:
         """The figure's file in each format."""
-        import matplotlib as mpl
+        with _styled():
+            figure = self._figure()
+            return {kind: _encoded(figure, kind) for kind in formats}
 
-        defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
-        with _DRAWING, mpl.rc_context(defaults | _STYLE), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser has the fonts
-            return self._render(formats)
+    def save(self, path: Path) -> None:
+        with _styled():
+            save_figure(self._figure(), path)
 
-    def _render(self, formats: Sequence[str]) -> dict[str, bytes]:
+    def _figure(self) -> Figure:
         from matplotlib.figure import Figure
 
         height = _TOP + sum(self.panels) + _GAP * (len(self.panels) - 1) + _BOTTOM
@@ -92,14 +99,32 @@ class Plot:
         if self.simulated:
             figure.text(1 - _RIGHT / _WIDTH, line, SIMULATED_MARK, ha="right", color=ALERT, size=8)
         self.draw(*panels)
-        files = {}
-        for kind in formats:
-            content = io.BytesIO()
-            about = {"Title": self.title + f" ({SIMULATED_MARK})" * self.simulated}
-            unsigned = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
-            figure.savefig(content, format=kind, dpi=200, metadata=about | unsigned)
-            files[kind] = content.getvalue()
-        return files
+        figure.set_label(self.title + f" ({SIMULATED_MARK})" * self.simulated)
+        return figure
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Replaces `path` in one step, in the format that its ending asks for."""
+    kind = path.suffix[1:].lower()
+    if kind not in _UNSIGNED:
+        raise InputError(f"The plot's file, '{path}', must end in .png, .svg or .pdf")
+    write_atomically(path, _encoded(figure, kind))
+
+
+def _encoded(figure: Figure, kind: str) -> bytes:
+    content, about = io.BytesIO(), {"Title": figure.get_label(), **_UNSIGNED[kind]}
+    figure.savefig(content, format=kind, dpi=200, metadata=about)
+    return content.getvalue()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    import matplotlib as mpl
+
+    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
+    with _DRAWING, mpl.rc_context(defaults | _STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser has the fonts
+        yield
 
 
 def label(axes: Axes, x: tuple[str, str] | None = None, y: tuple[str, str] | None = None) -> None:
@@ -107,12 +132,18 @@ def label(axes: Axes, x: tuple[str, str] | None = None, y: tuple[str, str] | Non
     for given, setter in ((x, axes.set_xlabel), (y, axes.set_ylabel)):
         if given:
             name, unit = given
-            setter(_typeset(name) + (f" ({unit_label(unit)})" if unit else ""), parse_math=True)
+            setter(with_unit(_typeset(name), unit), parse_math=True)
 
 
 def legend(axes: Axes, place: Any, columns: int = 1) -> None:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc=place, ncols=columns)
+
+
+def legend_name(text: str) -> str:
+    """A user's text for a legend, which would hide an entry that begins with an underscore."""
+    name = shortened(printable(text), 32)
+    return f" {name}" if name.startswith("_") else name
 
 
 def note(axes: Axes, lines: Sequence[str], x: float, y: float) -> None:
@@ -128,18 +159,6 @@ def note(axes: Axes, lines: Sequence[str], x: float, y: float) -> None:
         linespacing=1.5,
         bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 2},
     )
-
-
-def thinned(x: Floats, y: Floats, most: int = 1200) -> tuple[Floats, Floats]:
-    """About `most` points that keep the highest and lowest of each stretch, and so every spike."""
-    if len(x) <= most:
-        return x, y
-    size = -(-2 * len(x) // most)
-    stretches = np.pad(y, (0, -len(y) % size), mode="edge").reshape(-1, size)
-    starts = np.arange(len(stretches)) * size
-    rows = np.concatenate([starts + stretches.argmin(1), starts + stretches.argmax(1), [0, len(x)]])
-    rows = np.unique(np.minimum(rows, len(x) - 1))
-    return x[rows], y[rows]
 
 
 def _typeset(text: str) -> str:

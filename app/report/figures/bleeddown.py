@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from app.display import DisplayUnits, format_estimate
-from app.report.figures.lines import line_text, residual_band
-from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note, thinned
+from app.report.figures.lines import draw_rows, line_text, residual_band
+from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note
 from app.report.runs import NamedRun, all_runs, modelled_runs, quickest, used_runs
+from app.station.envelope import thinned
 from reduction.analysis import Results
 from reduction.arrays import Floats
 from reduction.parts import Run, TankResult
@@ -78,11 +79,6 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
     )
 
 
-def _rows(axes: Axes, x: Floats, y: Floats, **style: Any) -> None:
-    """Dots while they can be told apart, and then a line, which is far cheaper."""
-    axes.plot(*thinned(x, y), "o" if len(x) <= 120 else "-", markersize=2.5, **style)
-
-
 def _near(run: Run, before: float, after: float, units: DisplayUnits) -> tuple[Floats, Floats]:
     """t and ln P of every row in a span of seconds around the window's start."""
     time = run.trace.time - run.window[0]
@@ -112,11 +108,11 @@ def _raw(runs: list[NamedRun], units: DisplayUnits, axes: Axes) -> None:
 def _fit(named: NamedRun, units: DisplayUnits, axes: Axes, below: Axes) -> None:
     run, unit = named.fit.run, units.log_pressure
     line, time, level = run.line, run.time, np.log(run.pressure)
-    _rows(axes, *_near(run, 0.15 * run.duration, 1.15 * run.duration, units), color=GREY, lw=1)
-    _rows(axes, time, from_si(level, unit), color=named.colour, linewidth=2.6, label="readings")
+    draw_rows(axes, *_near(run, 0.15 * run.duration, 1.15 * run.duration, units), color=GREY, lw=1)
+    draw_rows(axes, time, from_si(level, unit), color=named.colour, linewidth=2.6, label="readings")
     span = np.linspace(0, run.duration, 30)
     axes.plot(span, from_si(line.at(span), unit), "--", color=INK, lw=1, label="least squares")
-    _rows(below, time, level - line.at(time), color=named.colour, linewidth=0.8)
+    draw_rows(below, time, level - line.at(time), color=named.colour, linewidth=0.8)
     residual_band(below, line, span, span, 1.0)
     note(axes, line_text(line, "1/s", unit), 0.98, 0.97)
     label(axes, y=(f"ln P, P in {units.absolute}", ""))
@@ -131,7 +127,7 @@ def _model(
         temperature = from_si(model.temperature, units.temperature)
         axes.plot(model.time, temperature, color=named.colour, label=named.label)
         residuals = from_si(model.residuals, units.pressure_step)
-        below.plot(*thinned(model.time, residuals, 400), color=named.colour, lw=0.5, alpha=0.8)
+        below.plot(model.time, residuals, color=named.colour, lw=0.5, alpha=0.8)
     label(axes, y=("Air in the tank", units.temperature))
     label(below, ("Time since the valve opened", "s"), ("Residual", units.pressure_step))
     legend(axes, "upper right", 2)
@@ -170,7 +166,9 @@ def _time_axis(named: NamedRun, units: DisplayUnits, axes: Axes) -> None:
     run, study = named.fit.run, named.study
     before = study.early.seconds if study.early else 0.0
     span = np.array([-before, 0.6 * run.duration])
-    _rows(axes, *_near(run, before + 1e-9, span[1], units), color=GREY, lw=2.6, label="readings")
+    draw_rows(
+        axes, *_near(run, before + 1e-9, span[1], units), color=GREY, lw=2.6, label="readings"
+    )
     for line, style, colour, name in (
         (run.line, "-", INK, "proper fit"),
         (study.shifted.line, ":", INK, f"clock shifted by {study.shifted.seconds:g} s"),
