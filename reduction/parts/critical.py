@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from reduction.arrays import Flags, Floats
 from reduction.parts.knee import Knee, ScaledSweep, fit_knees, flow_fraction, wild_points
 from reduction.problems import Notice
-from reduction.stats import Estimate
+from reduction.stats import Estimate, mean_with_limits
 
 _ALWAYS_CHOKED = 0.53  # a nozzle with no diffuser at all is choked below this ratio
 _USUAL_NOISE = 0.004  # of a flow reading; counts as two readings beside the sweeps' own
@@ -66,6 +66,20 @@ def find_critical_points(sweeps: Sequence[SweepReadings]) -> tuple[CriticalPoint
     knees = fit_knees([_thin(each.sweep) for each in usable.values()], noise) if usable else []
     found = {i: _judge(usable[i], knee, noise) for i, knee in zip(usable, knees, strict=True)}
     return tuple(found.get(i) or _without_flow(len(sweep.flow)) for i, sweep in enumerate(sweeps))
+
+
+def mean_critical_ratio(points: Sequence[CriticalPoint]) -> Estimate:
+    """The mean of the sweeps that show a knee, with limits that allow for their common error.
+
+    Sweeps that were fitted together err together, so their scatter alone would promise too much.
+    """
+    found = [(r.value, r.low, r.high) for p in points if (r := p.ratio).value is not None]
+    if not found:
+        return Estimate(None)
+    values, lows, highs = np.array(found, dtype=float).T
+    mean, scatter = float(values.mean()), mean_with_limits(values.tolist()).half_width or 0.0
+    below, above = (math.hypot(limits.mean() - mean, scatter) for limits in (lows, highs))
+    return Estimate(mean, mean - below, mean + above)
 
 
 def _without_flow(size: int) -> CriticalPoint:

@@ -29,6 +29,7 @@ TANK_VOLUME = Accuracy("tank volume", 0.02, "%")
 MODEL_AREA = Accuracy("tank model, for one hole's area", 0.02, "%")
 MODEL_DIAMETER = Accuracy("tank model, for one diameter from others", 0.003, "%")
 MODEL_MASS = Accuracy("tank model, for the mass escaped", 0.02, "%")
+MODEL_TEMPERATURE = Accuracy("tank model, for the absolute gas temperature", 0.01, "%")
 LONE_HOLE = Accuracy("hole-to-hole scatter of C_d, with one known hole", 0.05, "%")
 FLOW_METER = Accuracy("flow meter", 0.015, "%")
 WATER_COLUMN = Accuracy("water manometer", 0.1 * INCH_OF_WATER, "inH2O")
@@ -44,6 +45,7 @@ ASSUMED_ACCURACIES = (
     MODEL_AREA,
     MODEL_DIAMETER,
     MODEL_MASS,
+    MODEL_TEMPERATURE,
     LONE_HOLE,
     FLOW_METER,
     WATER_COLUMN,

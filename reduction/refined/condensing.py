@@ -11,6 +11,7 @@ from reduction.stats import fit_line
 
 _MOST_ROWS = 1000  # longer runs are averaged in blocks, which is all that a plot can show
 _BINS = 40
+FEW_ROWS = 30
 _MISFIT = 2e-4  # of ln P: no lumped model follows a tank more closely, however quiet the signal
 _BENDS = 3  # independent errors that such a misfit is worth
 _EMPTY_RATIO = 0.85  # past this r the transducer's zero matters more than the flow
@@ -54,6 +55,12 @@ def condense(run: Run, *, with_tail: bool = True) -> Condensed:
     good = abs(departure) <= 6 * max(noise, 1.5 * float(np.median(abs(departure)))) + 1e-6
     bin_log = _block_means(log[good], _BINS)
     rows_a_bin = good.sum() / len(bin_log)
+    row_error = noise / np.exp(bin_log)
+    if len(time) < FEW_ROWS:
+        # So few rows were read by eye against a clock, and an error in time is the same share of
+        # every pressure. Taken for a gauge's noise, it would let the first rows decide the fit.
+        spare = max(len(time) - 1 - trend.degree(), 1)
+        row_error = np.full_like(bin_log, np.linalg.norm((log - trend(time))[good]) / spare**0.5)
     # The misfit is a smooth curve, so more bins must not average it away.
     floor = _MISFIT * math.sqrt(len(bin_log) / _BENDS)
 
@@ -66,7 +73,7 @@ def condense(run: Run, *, with_tail: bool = True) -> Condensed:
         pressure=np.exp(log),
         bin_time=_block_means(time[good], _BINS) - opened,
         bin_pressure=np.exp(bin_log),
-        bin_error=np.hypot(noise / np.exp(bin_log) / math.sqrt(rows_a_bin), floor),
+        bin_error=np.hypot(row_error / math.sqrt(rows_a_bin), floor),
         decay=-run.line.slope,
         has_tail=len(run.trace.time[tail]) > 0,
     )

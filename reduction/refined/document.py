@@ -14,6 +14,7 @@ def refined_json(refined: Refined) -> Json:
         "unknown_diameter_budget": _budget(tank.unknown) if tank and tank.unknown else None,
         "tank": tank and _tank(tank),
         "orifice": {"points": [_meter_point(point) for point in refined.orifice]},
+        "critical_ratio": estimate_json(refined.critical_ratio),
         "nozzle_calibration": _nozzle(refined.nozzle_calibration),
         "flow_reference": litre
         and {
@@ -70,7 +71,7 @@ def _run(run: ModelRun) -> Json:
         "effective_diameter": estimate_json(run.effective_diameter, "in"),
         "discharge_coefficient": estimate_json(run.discharge_coefficient),
         "start_temperature": estimate_json(run.start_temperature, "K"),
-        "lowest_temperature": estimate_json(run.lowest_temperature, "K"),
+        "lowest_temperature": estimate_json(run.coldest, "K"),
         "rms_residual": estimate_json(run.rms_residual, "psi"),
         "mass": {
             "initial": estimate_json(run.initial_mass, "lb"),

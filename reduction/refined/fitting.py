@@ -41,6 +41,7 @@ class Outcome(IntEnum):
     ESCAPED_MASS = 2
     ESCAPED_FRACTION = 3
     HEAT_FACTOR = 4
+    LOWEST_TEMPERATURE = 5
 
 
 _OWN, _FITTED = 3, 6  # knobs below these numbers
@@ -57,6 +58,8 @@ _USUAL, _SPREAD, _LOWEST, _HIGHEST = np.array(
     ]
 ).T
 _LARGEST_STEP = np.array([0.5, 0.1, 20.0, 1.0, 0.2, 0.2])
+_FIRST_HEATS = (0.02, 0.15, 1.0, 5.0)
+_JUST_FILLED = 25.0  # K: the spread of the warmth where the pressure was seen to droop
 _ALIKE = 1.0  # K by which start temperatures may differ, however well they seem to agree
 _DROOP_ERROR = 0.15  # relative: convection in a resting tank is not that of a venting one
 
@@ -90,6 +93,10 @@ class TankModel:
         self._slots = np.hstack([own, shared])
         self._kinds = np.zeros(self._slots.max() + 1, int)
         self._kinds[self._slots] = np.arange(_FITTED)
+        # How fast ln P fell before the opening, where it clearly did.
+        self._sag = np.array(
+            [-d.slope if (d := run.droop) and d.slope < -3 * d.error else 0.0 for run in runs]
+        )
 
     def vessels(self, knobs: Floats, pressure: Floats) -> Vessels:
         """Tanks with these knobs (on the last axis), opened at `pressure`."""
@@ -111,12 +118,12 @@ class TankModel:
 
     def solve(self) -> Solution:
         """Gauss-Newton with shortened steps, and once more with what that has taught."""
-        unknowns = _USUAL[self._kinds]
-        speed = math.sqrt(self.gas.gas_constant * self.room.temperature)
-        flux = 1.15 * speed * jobson.nozzle_coefficient(0.0, self.gas.gamma)  # cooling adds 15%
-        unknowns[self._slots[:, Knob.LOG_AREA]] = np.log(self._decay * self.volume / flux)
-        belief = _Belief(_USUAL[self._kinds], _SPREAD[self._kinds], np.ones(len(self.runs)))
-        trial = self._descend(self._try(unknowns), belief)
+        spread = _SPREAD[self._kinds]
+        spread[self._slots[self._sag > 0, Knob.WARMTH]] = _JUST_FILLED
+        belief = _Belief(_USUAL[self._kinds], spread, np.ones(len(self.runs)))
+        starts = (self._start_with(heat, belief) for heat in _FIRST_HEATS)
+        trial = min(starts, key=lambda each: np.sum(self._linearise(each, belief)[0] ** 2))
+        trial = self._descend(trial, belief)
         belief = self._revise(belief, trial)
         trial = self._descend(trial, belief)
 
@@ -141,6 +148,28 @@ class TankModel:
             sensitivity=sensitivity,
         )
 
+    def _start_with(self, heat: float, belief: "_Belief") -> "_Trial":
+        """A rough fit of each run's own knobs, with the heat transfer held at this factor.
+
+        ln P is nearly straight both with no heat transfer and with a great deal, so a descent from
+        one start can end in the wrong valley.
+        """
+        unknowns = _USUAL[self._kinds]
+        speed = math.sqrt(self.gas.gas_constant * self.room.temperature)
+        flux = 1.15 * speed * jobson.nozzle_coefficient(0.0, self.gas.gamma)  # cooling adds 15%
+        unknowns[self._slots[:, Knob.LOG_AREA]] = np.log(self._decay * self.volume / flux)
+        unknowns[self._kinds == Knob.LOG_HEAT] = math.log(heat)
+        wall, warmth = (
+            Wall(self.vessels(self._knobs(unknowns), self._start)),
+            np.zeros_like(self._sag),
+        )
+        for _ in range(5):  # the warmth that gives each droop
+            kelvins = self.room.temperature + warmth
+            rate = wall.warming_rate(self.gas.density(self._start, kelvins), kelvins)
+            warmth = np.minimum(self._sag * kelvins / rate, _HIGHEST[Knob.WARMTH])
+        unknowns[self._slots[:, Knob.WARMTH]] = warmth
+        return self._descend(self._try(unknowns), belief, steps=3, knobs=_OWN)
+
     def _revise(self, belief: "_Belief", trial: "_Trial") -> "_Belief":
         """Trusts a run that fits badly less, and lets runs filled alike vouch for each other.
 
@@ -156,12 +185,15 @@ class TankModel:
         ]
         return _Belief(usual, spread, np.sqrt(np.maximum(squares, 1.0)))
 
-    def _descend(self, trial: "_Trial", belief: "_Belief") -> "_Trial":
+    def _descend(
+        self, trial: "_Trial", belief: "_Belief", steps: int = 25, knobs: int = _FITTED
+    ) -> "_Trial":
         residuals, jacobian, _ = self._linearise(trial, belief)
         lowest, highest = _LOWEST[self._kinds], _HIGHEST[self._kinds]
-        for _ in range(25):
+        for _ in range(steps):
             downhill = -_product(jacobian, residuals[:, None])[:, 0]
             free = np.where(downhill > 0, trial.unknowns < highest, trial.unknowns > lowest)
+            free &= self._kinds < knobs
             step = np.zeros_like(downhill)
             normal = _product(jacobian[:, free], jacobian[:, free])
             step[free] = np.linalg.solve(normal, downhill[free])
@@ -194,6 +226,7 @@ class TankModel:
         sag = -warming * knobs[..., Knob.WARMTH] / tanks.temperature
 
         residuals, left = [], np.empty_like(density)
+        coldest = np.empty_like(density)
         log_density = history.log_pressure - np.log(history.temperature * self.gas.gas_constant)
         for i, run in enumerate(self.runs):
             times, late = history.time[:, 0, i], head_start[:, i, None]
@@ -206,11 +239,13 @@ class TankModel:
                 droop = (run.droop.slope - sag[:, i] * earlier) / error
             residuals.append(np.column_stack([(measured - model) / run.bin_error, droop]))
             left[:, i] = _sample(times, log_density[..., i], run.time[-1] + late)[:, 0]
+            span = np.linspace(0, run.time[-1], 25) + late
+            coldest[:, i] = _sample(times, np.log(history.temperature[..., i]), span).min(axis=1)
 
         initial = np.log(density * tanks.volume)
         fraction = np.log(np.maximum(1 - np.exp(left) / density, 1e-9))
         area, heat = knobs[..., Knob.LOG_AREA], knobs[..., Knob.LOG_HEAT]
-        outcomes = np.stack([area, initial, initial + fraction, fraction, heat], axis=-1)
+        outcomes = np.stack([area, initial, initial + fraction, fraction, heat, coldest], axis=-1)
         central = History(
             history.time[:, 0] - head_start[0],
             history.log_pressure[:, 0],

@@ -1,7 +1,7 @@
 """What the refined reduction finds, in SI."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
@@ -28,6 +28,7 @@ class ModelRun:
     mass: Floats  # in the tank, by the model
     start_pressure: float
     start_temperature: float
+    coldest: Estimate  # the gas's lowest temperature
     effective_area: Estimate  # C_d·A of all that was open
     discharge_coefficient: Estimate  # undetermined when the unknown orifice was open
     initial_mass: Estimate  # at the opening
@@ -60,7 +61,7 @@ class ModelRun:
 
     @property
     def lowest_temperature(self) -> float:
-        return float(self.temperature.min())
+        return self.coldest.value or 0.0
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,7 @@ class Refined:
     tank: TankFit | None = None
     orifice: tuple[RefinedMeterPoint, ...] = ()
     nozzle_calibration: NozzleCalibration | None = None
+    critical_ratio: Estimate = field(default=Estimate(None))  # the mean of the sweeps
     flow_reference: Conditions | None = None  # the meter's litre, the room's if none was given
     warnings: tuple[Notice, ...] = ()
 

@@ -12,7 +12,7 @@ from reduction.parts import Calibration, Run, TankRun
 from reduction.parts.tank import END_PRESSURE, START_PRESSURE
 from reduction.problems import Notice
 from reduction.refined import budget, holes
-from reduction.refined.condensing import condense
+from reduction.refined.condensing import FEW_ROWS, condense
 from reduction.refined.fitting import Knob, Outcome, Solution, TankModel
 from reduction.refined.propagation import Propagation
 from reduction.refined.results import ModelRun, TankFit
@@ -117,6 +117,7 @@ def _model_run(
         mass=gas.density(pressure, temperature) * model.volume,
         start_pressure=run.start_pressure,
         start_temperature=float(history.temperature[0, i]),
+        coldest=errors.of_run(i, Outcome.LOWEST_TEMPERATURE, budget.MODEL_TEMPERATURE),
         effective_area=errors.of_run(i, Outcome.AREA, budget.MODEL_AREA),
         discharge_coefficient=coefficient,
         initial_mass=errors.of_run(i, Outcome.INITIAL_MASS),
@@ -146,11 +147,18 @@ def _check(fit: TankFit, solution: Solution) -> list[Notice]:
         for run, misfit in zip(fit.runs, solution.misfit, strict=True)
         if misfit > _POOR_FIT
     ]
+    if (rows := sum(len(run.time) for run in fit.runs)) < FEW_ROWS:
+        message = (
+            f"{rows} readings say little of the wall's heat transfer, so the tank model's gas "
+            "temperature and C_d are rough. Record at a higher rate"
+        )
+        notices.append(Notice("few-readings", message))
     heat = fit.heat_transfer_factor
     if (heat.high or 0) < _USUAL_HEAT[0] or (heat.low or 0) > _USUAL_HEAT[1]:
         message = (
             f"The tank model needs {heat.value:.2g} times the usual heat transfer from the wall, "
-            "so its gas temperatures are doubtful. Check the tank's volume and the unit of time"
+            "so its gas temperatures and each C_d are doubtful. Check the tank's volume, the unit "
+            "of time, and that the gas had cooled after filling"
         )
         notices.append(Notice("unusual-heat-transfer", message))
     return notices

@@ -8,7 +8,7 @@ import numpy as np
 
 from tests.study.scoring import gather, score
 
-UNITS = {"gas temperature": (1, " K"), "sharp knee": (1, " psi"), "gentle knee": (1, " psi")}
+UNITS = {"coldest gas": (1, " K"), "sharp knee": (1, " psi"), "gentle knee": (1, " psi")}
 
 
 def show(title, scores):
@@ -17,21 +17,24 @@ def show(title, scores):
     print("| quantity | cases | median error | worst error | limits hold | median half-width |")
     print("|---|---|---|---|---|---|")
     for name, (errors, held, widths) in table.items():
+        found = errors[np.isfinite(errors)]
         scale, unit = UNITS.get(name, (100, "%"))
         median, worst, width = (
-            f"{scale * x:.2f}{unit}" for x in (np.median(errors), errors.max(), np.median(widths))
+            f"{scale * x:.2f}{unit}" for x in (np.median(errors), found.max(), np.median(widths))
         )
         limits = "| " if np.isnan(held).any() else f"{held.mean():.1%} | {width}"
         print(f"| {name} | {len(errors)} | {median} | {worst} | {limits} |")
+    bounds = sum(int(np.isinf(errors).sum()) for errors, _, _ in table.values())
+    print(f"\nResults that were only a bound, and count as misses: {bounds}")
     warnings = Counter(code for _, codes in scores for code in codes)
-    print(f"\nWarnings of the refined reduction: {dict(warnings) or 'none'}")
+    print(f"Warnings of the refined reduction: {dict(warnings) or 'none'}")
     return table
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--experiments", type=int, default=300, help="in each of the two sets")
-    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--experiments", type=int, default=200, help="in each of the two sets")
+    parser.add_argument("--first-seed", type=int, default=10_000, help="the usual suite has 0 on")
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.experiments)
     equal = show("Equal C_d in all holes", [score(seed, 0.0) for seed in seeds])

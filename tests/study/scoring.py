@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from reduction.analysis import reduce_experiment
+from reduction.stats import Estimate
 from reduction.units import INCH, PSI
 from tests.study.experiments import write_experiment
 
@@ -32,19 +33,27 @@ def score(seed, area_scatter):
         clock = found.time + found.opened
         escaped = run.mass[0] - np.interp(clock[-1], run.time, run.mass)
         rows.append(_row("mass escaped", found.escaped, escaped))
-        miss = found.temperature - np.interp(clock, run.time, run.temperature)
-        rows.append(("gas temperature", abs(miss).max(), np.nan, np.nan))
+        by_eq_18 = Estimate(found.adiabatic_fraction)
+        rows.append(_row("handout's share escaped", by_eq_18, escaped / run.mass[0]))
+        coldest = run.temperature[run.time <= clock[-1]].min()
+        rows.append(_row("coldest gas", found.coldest, coldest, 1.0))
     for sweep, ratio in zip(results.nozzle.sweeps, truth.critical_ratios, strict=True):
         room = truth.tank.room_pressure
         actual = ratio * (sweep.upstream_pressure.value + room) - room
         rows.append(_row(f"{truth.knee} knee", sweep.critical_back_pressure, actual, PSI))
+    mean = np.mean(truth.critical_ratios)
+    rows.append(_row("mean r_c", results.refined.critical_ratio, mean))
     return rows, [notice.code for notice in results.refined.warnings]
 
 
 def _row(name, estimate, actual, unit=None):
     unit = unit or actual
-    error = np.inf if estimate.value is None else (estimate.value - actual) / unit
-    return name, error, estimate.holds(actual), (estimate.half_width or np.inf) / unit
+    if estimate.value is None:  # a bound alone counts as a miss, however near it is
+        return name, np.inf, False, np.inf
+    error = (estimate.value - actual) / unit
+    if estimate.half_width is None:
+        return name, error, np.nan, np.nan
+    return name, error, estimate.holds(actual), estimate.half_width / unit
 
 
 def gather(scores):
