@@ -4,7 +4,7 @@ import datetime
 from pathlib import Path
 
 from app.acquisition import Station
-from app.station import Logbook, start_experiment
+from app.station.logbook import Logbook, start_experiment
 from app.station.rehearsal import Rehearsal, room_readings
 from app.station.runs import RecordedRun
 from drivers import ManualClock

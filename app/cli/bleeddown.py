@@ -96,7 +96,7 @@ def command(
     if result.refined:
         _print_model(result.refined, UNIT_SYSTEMS[units])
     if plot:
-        from app.capture_plot import save_capture_plot
+        from app.report import save_capture_plot
 
         save_capture_plot(result.runs, plot, UNIT_SYSTEMS[units])
         click.echo(f"Plot: {plot}")

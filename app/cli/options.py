@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,23 @@ from reduction import InputError, Notice
 if TYPE_CHECKING:
     from reduction.units import Kind
 
+
+def finite(context: click.Context, option: click.Parameter, value: float | None) -> float | None:
+    """A callback for an option's number, since click's ranges let NaN through."""
+    if value is not None and not math.isfinite(value):
+        raise click.BadParameter(f"{value} is not a number.")
+    return value
+
+
+config_option = click.option("--config", type=click.Path(path_type=Path), help="The station file.")
+speed_option = click.option(
+    "--speed",
+    type=click.FloatRange(0, 1000, min_open=True),
+    default=1,
+    callback=finite,
+    metavar="X",
+    help="How many times faster than real time the simulated rig runs.",
+)
 file_argument = click.argument("file", type=click.Path(path_type=Path))
 sheet_option = click.option(
     "--sheet", metavar="NAME", help="Sheet of a workbook, by name or number from 1."

@@ -31,6 +31,14 @@ class RunRecord:
     window: tuple[float, float] | None = None
     excluded: bool = False
     note: str = ""
+    sha256: str | None = None  # of its file, once that is complete
+
+
+def holds_experiment(path: Path) -> bool:
+    """Whether `path` is an experiment's folder, as against a place for a new one."""
+    if path.is_file():
+        raise InputError(f"{path} is a file. Give an experiment's folder, unpacking a zip first.")
+    return path.is_dir() and any(child.name.lower() == SETTINGS for child in path.iterdir())
 
 
 class ExperimentFolder:
@@ -59,7 +67,7 @@ class ExperimentFolder:
     def create(cls, path: Path, settings: Mapping[str, Any]) -> Self:
         """Starts an experiment whose experiment.toml has these keys."""
         with lock_folder(path):
-            if any(child.name.lower() == SETTINGS for child in path.iterdir()):
+            if holds_experiment(path):
                 raise InputError(f"{path} already holds an experiment. Choose another folder.")
             write_atomically(path / SETTINGS, tomlkit.dumps({"format": FORMAT, **settings}))
         return cls(path)
@@ -70,7 +78,7 @@ class ExperimentFolder:
         self._names = {child.name.casefold() for child in self.path.iterdir()}
         self._document = _editable(self.path / self._settings_name)
         self.runs = [
-            RunRecord(run.file, run.orifices, run.window, run.exclude, run.note)
+            RunRecord(run.file, run.orifices, run.window, run.exclude, run.note, run.sha256)
             for run in self.experiment.bleeddowns
         ]
         for part in Part:
@@ -145,12 +153,12 @@ class ExperimentFolder:
 
     def seal_run(self, index: int, sha256: str) -> None:
         """Notes the hash of a finished capture, so that a later change to it can be seen."""
-        self._document["bleeddown"][index]["sha256"] = sha256
+        self._seal(index, sha256)
         self._mark_changed()
 
     def store_run(self, index: int, content: bytes) -> None:
         """Writes the whole file of a typed bleed-down."""
-        self._document["bleeddown"][index]["sha256"] = hashlib.sha256(content).hexdigest()
+        self._seal(index, hashlib.sha256(content).hexdigest())
         self._mark_changed({self.runs[index].file: content})
 
     def save(self) -> None:
@@ -197,6 +205,10 @@ class ExperimentFolder:
             self.path, self._folder_lock = path, lock
             self._unsaved.clear()
         return stranded
+
+    def _seal(self, index: int, sha256: str) -> None:
+        self._document["bleeddown"][index]["sha256"] = sha256
+        self.runs[index] = replace(self.runs[index], sha256=sha256)
 
     def _copy_captures(self, path: Path, except_file: str) -> list[str]:
         stranded = []

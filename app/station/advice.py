@@ -1,11 +1,10 @@
 """What to do next, and whether what was done is good enough."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
-from app.folder import Part
+from app.folder import Part, Point
 from app.station import procedure
 from reduction import Notice
 from reduction.analysis import Results, RunOutcome
@@ -28,16 +27,8 @@ _SPOILS_A_RUN = {
 _SAME_SETTING = 0.08  # how far off its mark a regulator may be set
 
 
-@dataclass(frozen=True)
-class Progress:
-    """The settings that a part asks for: how many there are, and those still to do."""
-
-    total: int
-    left: Sequence[float] | Sequence[Orifices]
-
-    @property
-    def done(self) -> int:
-        return self.total - len(self.left)
+def is_near(pressure: float, mark: float) -> bool:
+    return abs(pressure - mark) <= _SAME_SETTING * mark
 
 
 def sweep_label(upstream_pressure: float, labels: Iterable[str] = ()) -> str:
@@ -46,18 +37,13 @@ def sweep_label(upstream_pressure: float, labels: Iterable[str] = ()) -> str:
     marks += [float(label) for label in labels if label.isdecimal()]
     psig = upstream_pressure / PSI
     nearest = min(marks, key=lambda mark: abs(mark - psig))
-    return f"{nearest if abs(nearest - psig) <= _SAME_SETTING * nearest else psig:z.0f}"
+    return f"{nearest if is_near(psig, nearest) else psig:z.0f}"
 
 
 def sweep_at(results: Results | None, upstream_pressure: float) -> Sweep | None:
     """The sweep that a reading at this gauge pressure would join."""
     sweeps = results.nozzle.sweeps if results and results.nozzle else ()
-    near = [
-        sweep
-        for sweep in sweeps
-        if abs((sweep.upstream_pressure.value or 0) - upstream_pressure)
-        <= _SAME_SETTING * upstream_pressure
-    ]
+    near = [s for s in sweeps if is_near(upstream_pressure, s.upstream_pressure.value or 0.0)]
     return max(near, key=lambda sweep: len(sweep.rows), default=None)
 
 
@@ -105,23 +91,23 @@ def runs_left(results: Results | None) -> list[Orifices]:
     return [run for run in procedure.RUNS if not any(procedure.same_holes(run, g) for g in good)]
 
 
-def settings_left(results: Results | None, part: Part) -> list[float]:
+def doubtful_rows(results: Results | None) -> Collection[int]:
+    """The calibration's points that lie far off the line of the others."""
+    calibration = results.calibration if results else None
+    return np.flatnonzero(calibration.doubtful).tolist() if calibration else ()
+
+
+def settings_left(part: Part, points: Sequence[Point], results: Results | None) -> list[float]:
     """The upstream pressures, differentials or calibration pressures still to do."""
     if part is Part.NOZZLE:
         sweeps = ((p, sweep_at(results, p)) for p in procedure.SWEEP_PRESSURES)
         return [p for p, sweep in sweeps if sweep is None or not is_pinned_down(sweep)]
     if part is Part.ORIFICE:
-        read = (
-            [p.differential for p in results.orifice.points] if results and results.orifice else []
-        )
+        read = [point.values["differential"] for point in points if not point.excluded]
         return _unmet(procedure.DIFFERENTIALS, read, 1.4 * INCH_OF_WATER)
-    calibration = results.calibration if results else None
-    if calibration is None:
-        return list(procedure.CALIBRATION_PRESSURES)
-    sound = ~calibration.points.excluded & ~calibration.doubtful
-    return _unmet(
-        procedure.CALIBRATION_PRESSURES, calibration.points.pressure[sound].tolist(), 4.9 * PSI
-    )
+    doubtful = doubtful_rows(results)
+    sound = (p for row, p in enumerate(points) if not p.excluded and row not in doubtful)
+    return _unmet(procedure.CALIBRATION_PRESSURES, [p.values["pressure"] for p in sound], 4.9 * PSI)
 
 
 def _unmet(wanted: Sequence[float], read: Sequence[float], slack: float) -> list[float]:

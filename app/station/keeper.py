@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,7 +23,16 @@ _Result = TypeVar("_Result")
 _RETRY_AFTER = 2.0  # s between tries at a disk that has failed
 
 
-def reducing_process() -> Executor:
+@dataclass(frozen=True)
+class Finished:
+    """What was written at the end, and why anything else was not."""
+
+    report: Path | None = None
+    archive: Path | None = None
+    problem: str = ""
+
+
+def _reducing_process() -> Executor:
     """Another process, because reading a long capture would hold up a window's thread."""
     context = multiprocessing.get_context("spawn")
     return ProcessPoolExecutor(1, mp_context=context, initializer=_end_with_parent)
@@ -31,15 +41,12 @@ def reducing_process() -> Executor:
 class Keeper:
     """Call `poll` several times a second. `results` always come from the saved files."""
 
-    def __init__(
-        self, folder: ExperimentFolder, reducer: Callable[[], Executor] = reducing_process
-    ) -> None:
+    def __init__(self, folder: ExperimentFolder) -> None:
         self.results: Results | None = None
         self.fault: DiskError | None = None  # why the last change is not on the disk
         self.problem: str | None = None  # why the saved files cannot be reduced
         self._folder = folder
-        self._new_reducer = reducer
-        self._reducer = reducer()
+        self._reducer = _reducing_process()
         self._saver = ThreadPoolExecutor(1, thread_name_prefix="saver")
         self._saving: Future[None] | None = None
         self._reducing: Future[Results] | None = None
@@ -69,8 +76,8 @@ class Keeper:
             self._saving = self._saver.submit(self._folder.save)
         return fresh
 
-    def finish(self, units: DisplayUnits | None, zip_path: Path | None) -> Future[list[Path]]:
-        """Builds the report if `units` are given, then the zip if a path is. Gives their paths."""
+    def finish(self, units: DisplayUnits | None, zip_path: Path | None) -> Future[Finished]:
+        """Builds the report if `units` are given, then the zip if a path is."""
         return self._submit(_finish, self._folder.path, units, zip_path)
 
     def close(self) -> None:
@@ -91,7 +98,7 @@ class Keeper:
         try:
             return self._reducer.submit(work, *arguments)
         except BrokenProcessPool:
-            self._reducer = self._new_reducer()
+            self._reducer = _reducing_process()
             return self._reducer.submit(work, *arguments)
 
 
@@ -99,17 +106,21 @@ def _reduce(folder: Path) -> Results:
     return reduce_experiment(folder, refined=False, stand_in=NOMINAL_CALIBRATION)
 
 
-def _finish(folder: Path, units: DisplayUnits | None, zip_path: Path | None) -> list[Path]:
+def _finish(folder: Path, units: DisplayUnits | None, zip_path: Path | None) -> Finished:
     from app.report import write_report
 
-    written = []
+    report, archive, problems = None, None, []
     try:
         if units is not None:
-            written.append(write_report(reduce_experiment(folder), folder / "report", units))
-    finally:  # the raw data must reach the stick even if no report can be made of them
+            report = write_report(reduce_experiment(folder), folder / "report", units)
+    except Exception as error:  # the raw data must reach the stick whatever becomes of the report
+        problems.append(f"No report was made: {error}")
+    try:
         if zip_path is not None:
-            written.append(save_zip(folder, zip_path))
-    return written
+            archive = save_zip(folder, zip_path)
+    except DiskError as error:
+        problems.append(str(error))
+    return Finished(report, archive, " ".join(problems))
 
 
 def _end_with_parent() -> None:

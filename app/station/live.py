@@ -50,10 +50,11 @@ def cue_during_run(times: Floats, gauge_pressures: Floats) -> Cue:
     return Cue.STOP if times[-1] - times[lowest] > 2.0 else Cue.CLOSE
 
 
-def running_slope(times: Floats, pressures: Floats, ambient: float) -> float | None:
-    """The slope of ln P over the bleed-down so far, from absolute pressures."""
+def running_fit(times: Floats, pressures: Floats, ambient: float) -> tuple[float, float] | None:
+    """When the bleed-down began and its slope of ln P so far, from absolute pressures."""
     falls = find_falls(times, pressures, ambient / handout.critical_ratio(AIR.gamma))
     if not falls:
         return None
     rows = slice(falls[-1].first, falls[-1].last + 1)
-    return fit_line(times[rows], np.log(np.maximum(pressures[rows], 1.0))).slope
+    line = fit_line(times[rows], np.log(np.maximum(pressures[rows], 1.0)))
+    return float(times[rows.start]), line.slope

@@ -12,6 +12,7 @@ from app.folder import ExperimentFolder, Part, Point
 from app.folder.tables import COLUMNS
 from app.station import settling
 from app.station.advice import sweep_label
+from app.station.readings import instruments
 from app.station.runs import ActiveRun, RecordedRun, TypedRun
 from drivers.workers import Worker
 from reduction import InputError
@@ -63,13 +64,7 @@ class Logbook:
         self.station = station
         self.folder = folder
         self.run: ActiveRun | None = None  # until its file is complete
-        self._instruments: dict[str, Worker] = {
-            "upstream_pressure": station.upstream,
-            "back_pressure": station.back,
-            "flow": station.flow_meter,
-            "pressure": station.line,
-            "signal": station.transducer,
-        }
+        self._instruments = instruments(station)
 
     @property
     def recording(self) -> bool:

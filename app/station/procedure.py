@@ -1,6 +1,7 @@
 """What the procedure asks for, and which valves to set for it."""
 
-from app.folder import Part
+from enum import StrEnum
+
 from reduction.parts.tank import Orifices
 from reduction.units import INCH, INCH_OF_WATER, PSI
 
@@ -16,24 +17,36 @@ HOLES: Orifices = (0.030 * INCH, 0.040 * INCH, 0.055 * INCH, None)
 RUNS: tuple[Orifices, ...] = (HOLES[:1], HOLES[1:2], HOLES[2:3], HOLES[:2], HOLES[3:])
 RATES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)  # Hz
 
+
+class Step(StrEnum):
+    """The station's pages, by their titles."""
+
+    START = "Start"
+    NOZZLE = "Nozzle"
+    ORIFICE = "Orifice meter"
+    CALIBRATION = "Calibration"
+    BLEEDDOWN = "Bleed-down"
+    FINISH = "Finish"
+
+
 VALVES = {
-    Part.NOZZLE: (
-        "Main valve and 3A open. Set the upstream pressure with regulator 1A, starting with 2A wide "
-        "open. Then close 2A a little for each higher back pressure."
+    Step.NOZZLE: (
+        "Main valve and 3A open. Set the upstream pressure P₁ with regulator 1A, starting with 2A "
+        "wide open. Then close 2A a little for each higher back pressure P₂."
     ),
-    Part.ORIFICE: (
-        "Main valve, 2A and 3A wide open, and both taps to the water manometer open. Turn regulator "
-        "1A until the two water levels differ by the height wanted. Afterwards shut 1A and the taps."
+    Step.ORIFICE: (
+        "Main valve, 2A and 3A wide open, and the taps to the water manometer open. Turn regulator "
+        "1A until the water levels differ by the height wanted. Afterwards shut 1A and the taps."
     ),
-    Part.CALIBRATION: (
+    Step.CALIBRATION: (
         "Switch on the transducer's 10 V supply. Main valve, 2B and 3B open; 4B closed, so that no "
         "air reaches the tank. Set each pressure with regulator 1B."
     ),
+    Step.BLEEDDOWN: (
+        "Orifice valves and 2B closed; main valve, 4B and 5B open. Fill the tank through regulator "
+        "1B and valve 3B, and close 3B again before you record."
+    ),
 }
-BLEEDDOWN_VALVES = (
-    "Orifice valves and 2B closed; main valve, 4B and 5B open; regulator 1B at {fill}. Open 3B to "
-    "fill the tank, and close it again before you record."
-)
 
 
 def suggested_rate(orifices: Orifices) -> int:

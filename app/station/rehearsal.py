@@ -39,13 +39,16 @@ class Rehearsal:
         self._hand = np.random.default_rng([abs(rig.settings.seed), *b"hand"])
 
     def whole_procedure(self) -> Script:
-        for pressure in procedure.SWEEP_PRESSURES:
-            yield from self.sweep(pressure)
+        yield from self.nozzle()
         yield from self.orifice_meter()
         yield from self.calibration()
         for orifices in procedure.RUNS:
             yield from self.bleeddown(orifices)
         self._rig.close(Valve.MAIN)
+
+    def nozzle(self) -> Script:
+        for pressure in procedure.SWEEP_PRESSURES:
+            yield from self.sweep(pressure)
 
     def sweep(self, upstream_pressure: float) -> Script:
         rig, step = self._rig, procedure.BACK_PRESSURE_STEP

@@ -1,10 +1,14 @@
-"""The room's readings as a student types them, and the folder for a new experiment."""
+"""The room's readings as a student types them, and where experiments are kept."""
 
 import re
 from datetime import date
 from itertools import count
 from pathlib import Path
 
+import platformdirs
+
+from app.acquisition import StationFile
+from reduction.experiment.folder import SETTINGS
 from reduction.units import Kind, from_si, parse_barometer, parse_quantity
 
 _USUAL_PRESSURES = (80e3, 106e3)  # Pa: from 1,800 m up to a record high at sea level
@@ -27,6 +31,20 @@ def doubts_about_room(pressure: str, temperature: str) -> list[str]:
             "°C, which is odd for a room."
         )
     return doubts
+
+
+def data_folder(config: StationFile) -> Path:
+    """Where this station keeps its experiments."""
+    return config.data_folder or platformdirs.user_documents_path() / "gaslab"
+
+
+def recent_experiments(parent: Path, most: int = 20) -> list[Path]:
+    """The experiments directly inside `parent`, the last one worked on first."""
+    try:
+        found = sorted(parent.glob(f"*/{SETTINGS}"), key=lambda path: -path.stat().st_mtime)
+    except OSError:
+        return []
+    return [path.parent for path in found[:most]]
 
 
 def new_folder(parent: Path, team: str, today: date) -> Path:

@@ -56,7 +56,7 @@ def reduce_capture(
     trace = pressure_trace(capture, ambient_pressure, line, gas)
     del capture  # a long one holds as much memory again as the trace
     runs = (fit_window(trace, *window),) if window else find_runs(trace)
-    warnings += [notice for each in (trace, *runs) for notice in each.warnings]
+    warnings += [*trace.warnings, *(notice for run in runs for notice in run.warnings)]
 
     refined = None
     if volume is not None:
@@ -72,7 +72,7 @@ def reduce_capture(
 
 
 def capture_json(results: CaptureResults, warnings: Iterable[Notice] | None = None) -> Json:
-    """The document of `gaslab bleeddown`, with the results' own warnings unless others are given."""
+    """The document of `gaslab bleeddown`, with the results' warnings unless others are given."""
     runs = [run_json(run) for run in results.runs]
     if results.diameter:
         for run, entry in zip(results.runs, runs, strict=True):

@@ -149,8 +149,8 @@ def _comparison_json(comparison: Comparison) -> Json:
 def _flow_line_json(calibration: NozzleCalibration) -> Json:
     line = calibration.line
     return {
-        "slope": estimate_json(line and line.slope_estimate),
-        "intercept": estimate_json(line and line.intercept_estimate, "lb/min"),
+        "slope": estimate_json(line.slope_estimate if line else None),
+        "intercept": estimate_json(line.intercept_estimate if line else None, "lb/min"),
         "k_source": calibration.k_source,
         "points": [
             {

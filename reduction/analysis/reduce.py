@@ -149,7 +149,7 @@ class _Files:
         return RunOutcome(entry, trace, fitted, warnings=(*trace.warnings, *run.warnings))
 
     def _choose(self, entry: RunEntry, trace: Trace) -> Run:
-        """A file listed as often as it has bleed-downs gives them in turn; otherwise its deepest."""
+        """A file listed as often as it has bleed-downs gives them in turn; else its deepest."""
         runs = find_runs(trace)
         listed = [
             other
@@ -160,8 +160,8 @@ class _Files:
             return next(run for other, run in zip(listed, runs, strict=True) if other is entry)
         run = min(runs, key=lambda run: run.line.slope * run.duration)
         message = (
-            f"{entry.file}: listed {len(listed)} times and holding {len(runs)} bleed-downs; the one "
-            f"from {run.window[0]:.12g} s is used. Give window = [t0, t1] to choose"
+            f"{entry.file}: listed {len(listed)} times and holding {len(runs)} bleed-downs; the "
+            f"one from {run.window[0]:.12g} s is used. Give window = [t0, t1] to choose"
         )
         return replace(run, warnings=(*run.warnings, Notice("several-runs", message)))
 

@@ -27,6 +27,7 @@ class Trace:
     ambient_pressure: float
     choke_pressure: float  # the lowest tank pressure at which the orifice is choked
     warnings: tuple[Notice, ...] = ()
+    from_signal: bool = False  # the file holds volts, and so the pressures rest on a calibration
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def pressure_trace(
 ) -> Trace:
     """`capture` in absolute pascals. A signal needs the transducer's `calibration`."""
     warnings = capture.warnings
-    if capture.basis == "signal":
+    if from_signal := capture.basis == "signal":
         if calibration is None:
             raise NotEnoughDataError(
                 f"{capture.source.name} holds the transducer's signal, and turning that into "
@@ -75,7 +76,15 @@ def pressure_trace(
     else:
         pressure = capture.values + (ambient_pressure if capture.basis == "gauge" else 0.0)
     choke_pressure = ambient_pressure / handout.critical_ratio(gas.gamma)
-    return Trace(capture.source, capture.time, pressure, ambient_pressure, choke_pressure, warnings)
+    return Trace(
+        capture.source,
+        capture.time,
+        pressure,
+        ambient_pressure,
+        choke_pressure,
+        warnings,
+        from_signal,
+    )
 
 
 def find_runs(trace: Trace) -> tuple[Run, ...]:
@@ -102,8 +111,8 @@ def fit_window(trace: Trace, start: float, end: float) -> Run:
     used = inside & (trace.pressure >= trace.choke_pressure)
     if used.sum() < FEWEST_ROWS or np.ptp(time[used]) == 0:
         raise NotEnoughDataError(
-            f"{name}: the window {start:.12g} to {end:.12g} s holds {used.sum()} choked rows, and a "
-            f"fit needs {FEWEST_ROWS}. The file runs from {time[0]:.12g} to {time[-1]:.12g} s"
+            f"{name}: the window {start:.12g} to {end:.12g} s holds {used.sum()} choked rows, "
+            f"and a fit needs {FEWEST_ROWS}. The file runs from {time[0]:.12g} to {time[-1]:.12g} s"
         )
     return replace(_fit(trace, used, int(inside.sum())), by_hand=True)
 

@@ -244,8 +244,8 @@ def _check_k_prime(k_prime: Estimate, apparent: float | None) -> list[Notice]:
         )
     elif apparent > 1:
         cause = (
-            "No hole passes more than 1: the gas cools as it expands, which steepens the slope, and "
-            "a leak, worn holes or a smaller tank than stated add to that"
+            "No hole passes more than 1: the gas cools as it expands, which steepens the slope, "
+            "and a leak, worn holes or a smaller tank than stated add to that"
         )
     else:
         cause = "That is low: look for a partly blocked hole, a half-open valve or a fed tank"

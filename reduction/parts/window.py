@@ -201,5 +201,5 @@ def _median_of_five(y: Floats) -> Floats:
 
 
 def _noise(y: Floats) -> float:
-    """The standard deviation of white noise, from second differences, which a slope leaves alone."""
+    """The standard deviation of white noise, by second differences, which a slope leaves alone."""
     return float(np.median(np.abs(np.diff(y, 2)))) / (0.6745 * math.sqrt(6)) if len(y) > 2 else 0.0

@@ -1,0 +1,57 @@
+"""What the pages of an open experiment share."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QLayout, QWidget
+
+from app.display import DisplayUnits
+from app.station.desk import Desk
+from app.station.procedure import VALVES, Step
+from app.window.widgets import Note, column, label, panel, row
+from reduction import InputError
+
+
+class Page(QWidget):
+    """`refresh` is called several times a second while the page is in view."""
+
+    step: Step
+
+    def __init__(self, desk: Desk, units: DisplayUnits) -> None:
+        super().__init__()
+        self.desk = desk
+        self.units = units
+        self.prompt = Note("cue")
+        self.refusal = Note()
+        self._shown_version: tuple[int, int] | None = None
+
+    def refresh(self) -> None:
+        if self._shown_version != self.desk.version:
+            self._shown_version = self.desk.version
+            self.show_results()
+        self.show_live()
+
+    def show_results(self) -> None:
+        """Redraws what depends on the experiment's contents."""
+
+    def show_live(self) -> None:
+        """Redraws what depends on the instruments."""
+
+    def record(self) -> None:
+        """Does what the one Record key means on this page."""
+
+    def attempt(self, action: Callable[[], object]) -> bool:
+        """Does `action`, or says why it is refused."""
+        try:
+            action()
+        except InputError as error:
+            self.refusal.say(str(error), "bad")
+            return False
+        self.refusal.say("")
+        return True
+
+    def arrange(self, plots: QLayout, controls: QLayout) -> None:
+        """The valves to set and the next move on top; plots to the left, controls to the right."""
+        side = panel(controls)
+        side.setFixedWidth(max(400, side.minimumSizeHint().width()))
+        body = row(plots, side, grow=plots)
+        self.setLayout(column(label(VALVES[self.step], wrap=True), self.prompt, body, grow=body))

@@ -1,0 +1,73 @@
+"""The choices made before a bleed-down, and the fields of a typed one."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+
+from app.display import DisplayUnits
+from app.station import procedure
+from app.window.fields import QuantityField
+from app.window.widgets import button, label, row
+from drivers.workers import TransducerWorker
+from reduction.parts.tank import Orifices, orifice_label
+
+
+class OrificeChoice(QWidget):
+    clicked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes = {hole: QCheckBox(orifice_label((hole,))) for hole in procedure.HOLES}
+        for box in self.boxes.values():
+            box.clicked.connect(self.clicked)
+        self.setLayout(row(*self.boxes.values(), None))
+
+    @property
+    def orifices(self) -> Orifices:
+        return tuple(hole for hole, box in self.boxes.items() if box.isChecked())
+
+    def choose(self, orifices: Orifices) -> None:
+        for hole, box in self.boxes.items():
+            box.setChecked(any(procedure.same_holes((hole,), (each,)) for each in orifices))
+
+
+class RateChoice(QComboBox):
+    """Takes effect at once, so that the seconds kept from before Record are at the same rate."""
+
+    def __init__(self, transducer: TransducerWorker) -> None:
+        super().__init__()
+        self._transducer = transducer
+        self.setAccessibleName("Collection rate")
+        for rate in procedure.RATES:
+            self.addItem(f"{rate} Hz", rate)
+        self.setEnabled(not transducer.manual)
+        self.activated.connect(lambda _: transducer.set_rate(self.currentData()))
+
+    def refresh(self) -> None:
+        if not self.view().isVisible():
+            self.setCurrentIndex(self.findData(round(self._transducer.rate)))
+
+
+class TypedReading(QWidget):
+    """The tank's gauge, read by eye."""
+
+    entered = Signal()
+
+    def __init__(self, units: DisplayUnits) -> None:
+        super().__init__()
+        self.pressure = QuantityField("Tank gauge", [units.gauge])
+        self.time = QuantityField("Time", ["s"])
+        self.time.edit.setPlaceholderText("now")
+        self.time.setToolTip("From your stopwatch. Left empty, it is the time since Record.")
+        for field in (self.pressure, self.time):
+            field.edit.returnPressed.connect(self.entered)
+        add = button("&Add", self.entered.emit)
+        self.setLayout(row(label("Gauge"), self.pressure, label("at"), self.time, add))
+        self.setFocusProxy(self.pressure)
+
+    def reading(self) -> tuple[float, float | None]:
+        return self.pressure.value(), None if self.time.empty else self.time.value()
+
+    def clear(self) -> None:
+        self.pressure.edit.clear()
+        self.time.edit.clear()
+        self.pressure.setFocus()
