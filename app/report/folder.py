@@ -11,7 +11,7 @@ from reduction import InputError
 from reduction.experiment import Experiment, data_path
 from reduction.experiment.folder import SETTINGS, settings_path
 
-_LEDGER = ".gaslab-report.json"  # each file that the last report wrote here, and its hash
+LEDGER = ".gaslab-report.json"  # each file that the last report wrote here, and its hash
 
 
 class ReportFolder:
@@ -20,8 +20,8 @@ class ReportFolder:
     def __init__(self, path: Path, experiment: Experiment) -> None:
         self._path = path
         self._inputs = list(_inputs_around(path.resolve(), experiment))
-        self._shared = _is_experiment(path)
-        self._earlier = _read_ledger(path / _LEDGER)
+        self._shared = is_experiment(path)
+        self._earlier = _read_ledger(path / LEDGER)
         self._written: dict[str, str] = {}
 
     def __enter__(self) -> "ReportFolder":
@@ -71,7 +71,7 @@ class ReportFolder:
                 raise disk_error(path, error) from error
 
     def _write_ledger(self, files: dict[str, str]) -> None:
-        write_atomically(self._path / _LEDGER, json.dumps(files, indent=1, sort_keys=True))
+        write_atomically(self._path / LEDGER, json.dumps(files, indent=1, sort_keys=True))
 
 
 def _read_ledger(path: Path) -> dict[str, str]:
@@ -82,7 +82,7 @@ def _read_ledger(path: Path) -> dict[str, str]:
     return files if isinstance(files, dict) else {}
 
 
-def _is_experiment(folder: Path) -> bool:
+def is_experiment(folder: Path) -> bool:
     try:
         settings_path(folder)
     except InputError:
@@ -94,7 +94,7 @@ def _inputs_around(out: Path, experiment: Experiment) -> Iterator[Path]:
     """The experiment's files, wherever its folder is `out`, above it or directly below it."""
     parts = (experiment.calibration, experiment.nozzle, experiment.orifice, *experiment.bleeddowns)
     for folder in (out / "tables", out / "figures", out, *out.parents):
-        if (folder / SETTINGS).is_file() or (folder == out and _is_experiment(folder)):
+        if (folder / SETTINGS).is_file() or (folder == out and is_experiment(folder)):
             for part in filter(None, parts):
                 with suppress(InputError):
                     yield data_path(folder, part.file)

@@ -9,6 +9,7 @@ from markupsafe import Markup, escape
 from app import __version__
 from app.display import format_estimate, format_value, unit_label
 from app.report.text import SIMULATED_MARK, SUBSCRIPT, counted, printable
+from reduction.units import from_si
 
 
 def symbols(text: str) -> Markup:
@@ -38,6 +39,7 @@ def _environment(package: str) -> Environment:
         "value": lambda *given: _true_minus(format_value(*given)),
         "minus": _true_minus,
         "unit": unit_label,
+        "in_unit": from_si,
         "counted": counted,
         "svg_address": lambda svg: f"data:image/svg+xml;base64,{b64encode(svg).decode()}",
         "css_string": lambda text: "".join(f"\\{ord(c):06x}" for c in printable(text)),

@@ -1,0 +1,146 @@
+"""Zips, which may hold one experiment, several, or further zips."""
+
+import hashlib
+import io
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from zipfile import ZipFile, ZipInfo
+
+from reduction import InputError
+from reduction.experiment.folder import SETTINGS
+from reduction.files.errors import ZIP_FAULTS, reading
+from reduction.files.limits import MAX_ZIP_BYTES, check_limit
+from reduction.files.reader import check_is_file
+
+_DEEPEST = 2  # zips within the one on disk
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where an experiment lies in a zip."""
+
+    zips: tuple[str, ...]  # each a member of the one before
+    members: tuple[str, ...]  # of the last
+
+
+@dataclass(frozen=True)
+class Packed:
+    """An experiment in a zip. One that has the zip to itself has no name and no place."""
+
+    name: str = ""
+    digest: str = ""
+    place: Place | None = None
+    problem: str | None = None
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a file or folder is one that an operating system or a tool left behind."""
+    return name.startswith(".") or name == "__MACOSX"
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def survey(path: Path) -> list[Packed]:
+    """What the zip holds. A part that cannot be read is listed with its reason."""
+    try:
+        with _unzipping(path.name):
+            check_is_file(path)
+            with ZipFile(path) as archive:
+                experiments, zips = _contents(archive)
+                if len(experiments) == 1 and not zips:
+                    return [Packed(digest=file_digest(path))]
+                return list(_survey(archive, ()))
+    except InputError as error:
+        return [Packed(problem=str(error))]
+
+
+def repack(path: Path, place: Place, target: Path) -> Path:
+    """The experiment as a zip of its own, so that it is unpacked with every usual check."""
+    with _unzipping(target.name), ExitStack() as stack:
+        archive = stack.enter_context(ZipFile(path))
+        for name in place.zips:
+            archive = stack.enter_context(_inner(archive, name))
+        with ZipFile(target, "w") as copy:
+            for name in place.members:
+                member, twin = archive.getinfo(name), ZipInfo(name)
+                twin.external_attr, twin.file_size = member.external_attr, member.file_size
+                with archive.open(member) as packed, copy.open(twin, "w") as file:
+                    shutil.copyfileobj(packed, file)
+    return target
+
+
+@contextmanager
+def _unzipping(name: str) -> Iterator[None]:
+    with reading(name):
+        try:
+            yield
+        except InputError:
+            raise
+        except (*ZIP_FAULTS, KeyError) as error:
+            if "password" in str(error):
+                raise InputError("it has a password; zip the folder again without one") from error
+            raise InputError(f"the zip is damaged or cannot be unpacked ({error})") from error
+
+
+def _survey(archive: ZipFile, chain: tuple[str, ...]) -> Iterator[Packed]:
+    experiments, zips = _contents(archive)
+    for folder, members in experiments.items():
+        alone = len(experiments) == 1 and not zips
+        name = "/".join([*chain, *([] if alone else folder)])
+        try:
+            with _unzipping(name or "the zip"):
+                yield Packed(name, _digest(archive, members), Place(chain, members))
+        except InputError as error:
+            yield Packed(name, problem=str(error))
+    for member in zips:
+        try:
+            with _unzipping(member):
+                check_limit(len(chain) + 1, _DEEPEST, "zips within a zip, one inside another")
+                with _inner(archive, member) as inner:
+                    yield from _survey(inner, (*chain, member))
+        except InputError as error:
+            yield Packed("/".join([*chain, member]), problem=str(error))
+
+
+def _parts(name: str) -> tuple[str, ...]:
+    return tuple(part for part in name.replace("\\", "/").split("/") if part != ".")
+
+
+def _contents(archive: ZipFile) -> tuple[dict[tuple[str, ...], tuple[str, ...]], list[str]]:
+    """The members of each experiment's folder, and the zips that lie outside all of those."""
+    files = {name: _parts(name) for name in archive.namelist()}
+    files = {n: p for n, p in files.items() if p and p[-1] and not any(map(is_clutter, p))}
+    folders = {parts[:-1]: list[str]() for parts in files.values() if parts[-1].lower() == SETTINGS}
+    zips = []
+    for name, parts in files.items():
+        around = [parts[:depth] for depth in range(len(parts)) if parts[:depth] in folders]
+        if around:
+            folders[around[-1]].append(name)
+        elif name.lower().endswith(".zip"):
+            zips.append(name)
+    if not folders and not zips:
+        raise InputError(f"there is no {SETTINGS} in this zip")
+    return {folder: tuple(members) for folder, members in folders.items()}, zips
+
+
+def _inner(archive: ZipFile, name: str) -> ZipFile:
+    check_limit(archive.getinfo(name).file_size, MAX_ZIP_BYTES, "bytes when unpacked")
+    return ZipFile(io.BytesIO(archive.read(name)))
+
+
+def _digest(archive: ZipFile, members: tuple[str, ...]) -> str:
+    size = sum(archive.getinfo(name).file_size for name in members)
+    check_limit(size, MAX_ZIP_BYTES, "bytes when unpacked")
+    digest = hashlib.sha256(ascii(members).encode())
+    for name in members:
+        with archive.open(name) as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+        digest.update(b"%d" % archive.getinfo(name).file_size)
+    return digest.hexdigest()

@@ -1,0 +1,129 @@
+"""Teams against their peers, and stations against the class and against their own past."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from statistics import median
+
+from app.display import DisplayUnits, format_value
+from app.review.measures import MEASURES, Measure
+from app.review.model import Finding, Team
+from app.review.submissions import natural_order
+from reduction import Notice
+from reduction.stats import fit_line
+
+_FEWEST_PEERS = 5
+_FEWEST_DATES = 4
+_SIGMA_PER_MAD = 1.4826
+
+
+def by_station(teams: Iterable[Team]) -> dict[str, list[Team]]:
+    groups = defaultdict(list)
+    for team in sorted(teams, key=lambda team: natural_order(team.station)):
+        groups[team.station].append(team)
+    return dict(groups)
+
+
+def by_date(teams: Iterable[Team]) -> dict[datetime.date, list[Team]]:
+    groups = defaultdict(list)
+    for team in teams:
+        if team.record.date:
+            groups[team.record.date].append(team)
+    return dict(sorted(groups.items()))
+
+
+def values(teams: Iterable[Team], measure: Measure) -> list[float]:
+    return [value for team in teams if (value := team.value(measure)) is not None]
+
+
+def middle(teams: Iterable[Team], measure: Measure) -> float | None:
+    found = values(teams, measure)
+    return median(found) if found else None
+
+
+def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple[int, str]]:
+    """Flags each result that is far from its peers'. Returns team numbers and measures' keys."""
+    found = set()
+    for measure in (each for each in MEASURES if each.judged):
+        groups = list(_peer_groups([t for t in teams if t.estimate(measure)], measure))
+        spreads = [_departures(peers, measure) for _, peers, _ in groups]
+        pooled = [departure for spread in spreads for departure in spread]
+        for (judged, peers, where), spread in zip(groups, spreads, strict=True):
+            # The scatter of a few teams is itself uncertain, so their limit is wider.
+            scatter = _SIGMA_PER_MAD * max(median(spread), median(pooled))
+            limit = max(4 * (1 + 4 / len(peers)) * scatter, measure.least)
+            centre, unit = median(values(peers, measure)), measure.unit(units)
+            for team, value in zip(judged, values(judged, measure), strict=True):
+                if abs(departure := measure.departure(value, centre)) > limit:
+                    message = (
+                        f"{measure.name} is {format_value(value, unit)}, which is "
+                        f"{measure.departure_text(departure, units)} from the median of the "
+                        f"{len(peers)} teams {where}, {format_value(centre, unit)}"
+                    )
+                    team.flags.append(Notice("outlier", message))
+                    found.add((team.number, measure.key))
+    return frozenset(found)
+
+
+def _peer_groups(
+    teams: list[Team], measure: Measure
+) -> Iterator[tuple[list[Team], list[Team], str]]:
+    """Teams, their peers and where those are: at their station if it has enough, else all."""
+    rest = []
+    for station, own in by_station(teams).items():
+        if len(own) >= _FEWEST_PEERS and (station or measure.per_station):
+            yield own, own, f"at station {station}" if station else "that name no station"
+        else:
+            rest += own
+    if rest and not measure.per_station and len(teams) >= _FEWEST_PEERS:
+        yield rest, teams, "in the class"
+
+
+def _departures(teams: list[Team], measure: Measure) -> list[float]:
+    centre = median(found := values(teams, measure))
+    return [abs(measure.departure(value, centre)) for value in found]
+
+
+def station_findings(
+    teams: Sequence[Team], outliers: frozenset[tuple[int, str]], units: DisplayUnits
+) -> Iterator[Finding]:
+    for station, own in by_station(teams).items():
+        for measure in MEASURES:
+            usual = [
+                t for t in own if t.estimate(measure) and (t.number, measure.key) not in outliers
+            ]
+            others = [team for team in teams if team.station != station]
+            yield from _drift(station, usual, measure, units)
+            if station and not measure.per_station:
+                yield from _offset(station, usual, others, measure, units)
+
+
+def _drift(
+    station: str, teams: list[Team], measure: Measure, units: DisplayUnits
+) -> Iterator[Finding]:
+    """A line through the days' medians, if its slope is twice its own 95% limit and matters."""
+    days = by_date(teams)
+    if len(days) < _FEWEST_DATES:
+        return
+    centre, first, last = median(values(teams, measure)), min(days), max(days)
+    levels = [measure.departure(median(values(day, measure)), centre) for day in days.values()]
+    line = fit_line([(date - first).days for date in days], levels)
+    size = line.slope * (last - first).days
+    if abs(size) > measure.least / 2 and abs(line.slope) > 2 * (
+        line.slope_estimate.half_width or 0
+    ):
+        change = measure.departure_text(size, units)
+        message = f"{measure.name} drifted by {change} from {first} to {last}"
+        yield Finding(station, measure, "drift", size, message)
+
+
+def _offset(
+    station: str, teams: list[Team], others: list[Team], measure: Measure, units: DisplayUnits
+) -> Iterator[Finding]:
+    own, theirs = values(teams, measure), values(others, measure)
+    if min(len(own), len(theirs)) < _FEWEST_PEERS:
+        return
+    if abs(size := measure.departure(median(own), median(theirs))) > 2 * measure.least:
+        change = measure.departure_text(size, units)
+        message = f"{measure.name} is {change} from the median of the other stations' teams"
+        yield Finding(station, measure, "offset", size, message)

@@ -1,0 +1,131 @@
+"""The overview's figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from app.display import PALETTE, DisplayUnits
+from app.report.plotting import ALERT, INK, Plot, label, legend_name
+from app.review import measures
+from app.review.comparing import by_date, by_station, middle, values
+from app.review.measures import Measure
+from app.review.model import Review, Team
+from app.review.tables import NO_STATION
+from reduction.units import from_si
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_NAMES = 12  # of stations, on an axis or in a legend
+_HISTORIES = {
+    "transducer": ("The transducers", (measures.GAIN, measures.ZERO)),
+    "holes": ("The tank's orifices", (*measures.HOLE_CONSTANTS, measures.DIAMETER)),
+    "meters": (
+        "The nozzles and meters",
+        (measures.CRITICAL_RATIO, measures.NOZZLE_SLOPE, measures.METER_COEFFICIENT),
+    ),
+}
+
+
+def class_plots(review: Review, units: DisplayUnits) -> list[Plot]:
+    """The figures that the data allow, not yet drawn."""
+    simulated = any(team.record.simulated for team in review.counted)
+    return [replace(plot, simulated=simulated) for plot in _plots(review, units)]
+
+
+def _plots(review: Review, units: DisplayUnits) -> Iterator[Plot]:
+    for measure in measures.MAIN_MEASURES:
+        if values(review.counted, measure):
+            caption = f"{measure.name} of each team, with its 95% limits."
+            draw = partial(_across, review, measure, units)
+            yield Plot(measure.key, f"{measure.name} across the class", caption, draw)
+    dated = [team for team in review.counted if team.record.date]
+    for name, (subject, wanted) in _HISTORIES.items():
+        shown = [measure for measure in wanted if values(dated, measure)]
+        if shown and len(by_date(dated)) > 1:
+            caption = f"{subject}: each result's departure from its own station's median."
+            draw = partial(_history, review, shown, units)
+            yield Plot(name, f"{subject}, by date", caption, draw, (0.25, *[1.1] * len(shown)))
+
+
+def _stations(review: Review) -> Iterator[tuple[str, list[Team], dict[str, Any]]]:
+    """Each with one colour and one marker in every figure."""
+    for n, (station, teams) in enumerate(by_station(review.counted).items()):
+        style = {"color": PALETTE[n % len(PALETTE)], "marker": "os^vD"[n % 5], "markersize": 3.5}
+        yield legend_name(station or NO_STATION), teams, style
+
+
+def _across(review: Review, measure: Measure, units: DisplayUnits, axes: Axes) -> None:
+    unit, start, names, levels = measure.unit(units), 0, {}, []
+    for name, everyone, style in _stations(review):
+        teams = sorted(
+            (t for t in everyone if t.estimate(measure)), key=lambda t: str(t.record.date)
+        )
+        if not teams:
+            continue
+        shown = [team.record.results[measure.key].in_unit(unit) for team in teams]
+        low, y, high = np.array([(each.low, each.value, each.high) for each in shown], float).T
+        x = start + np.arange(len(teams))
+        axes.vlines(x, low, high, color=style["color"], linewidth=0.7, alpha=0.5)
+        axes.plot(x, y, linestyle="", **style)
+        edges = [x[0] - 0.5, x[-1] + 0.5]
+        axes.plot(edges, [np.median(y)] * 2, color=INK, linewidth=0.8)
+        for check in [c for team in teams for c in team.checks if c.measure is measure][:1]:
+            allowed = from_si(check.true + check.tolerance * np.array([-1.0, 1.0]), unit)
+            axes.fill_between(edges, *allowed, color=INK, alpha=0.1, linewidth=0)
+            levels += allowed.tolist()
+        for team, place, level in zip(teams, x, y, strict=True):
+            if (team.number, measure.key) in review.outliers:
+                axes.annotate(
+                    str(team.number),
+                    (place, level),
+                    (5, -3),
+                    textcoords="offset points",
+                    color=ALERT,
+                )
+        levels += [*y, np.median(np.fmin(low, y)), np.median(np.fmax(high, y))]
+        names[x.mean()] = name
+        start += len(teams) + 2
+    room = 0.08 * np.ptp(levels) or 0.02 * abs(levels[0]) or 1.0
+    axes.set_ylim(min(levels) - room, max(levels) + room)  # one team's wide limits must not rule
+    many = len(names) > _MOST_NAMES
+    names = {} if many else {at: name[: 80 // len(names)] for at, name in names.items()}
+    axes.set_xticks(list(names), list(names.values()))
+    axes.set_xlim(-1.5, start - 1.5 + 0.03 * start)
+    axes.grid(False, axis="x")
+    label(axes, ("Teams by station, and within it by date", ""), (measure.name, unit))
+
+
+def _history(
+    review: Review, shown: Sequence[Measure], units: DisplayUnits, top: Axes, *panels: Axes
+) -> None:
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+
+    for measure, axes in zip(shown, panels, strict=True):
+        unit = measure.departure_unit(units)
+        for _, teams, style in _stations(review):
+            centre = middle(teams, measure) or 0.0
+            usual = [t for t in teams if (t.number, measure.key) not in review.outliers]
+            days = {
+                date2num(date): [from_si(measure.departure(v, centre), unit) for v in found]
+                for date, day in by_date(usual).items()
+                if (found := values(day, measure))
+            }
+            medians = [np.median(day) for day in days.values()]
+            axes.plot(list(days), medians, linewidth=1, **style)
+        least = from_si(measure.least, unit)
+        axes.set_ylim(min(axes.get_ylim()[0], -least), max(axes.get_ylim()[1], least))
+        label(axes, y=(measure.name.replace("Transducer ", "").replace(" diameter", ""), unit))
+    locator = AutoDateLocator(minticks=1, maxticks=9)
+    panels[-1].xaxis.set_major_locator(locator)
+    panels[-1].xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    stations = list(_stations(review))[:_MOST_NAMES]
+    for name, _, style in stations:
+        top.plot([], [], label=name[: 14 if len(stations) > 3 else None], **style)
+    top.set_axis_off()
+    top.legend(loc="center", ncols=6, frameon=False, columnspacing=1)

@@ -1,0 +1,116 @@
+"""The instructor's file of true values. Only the overview ever sees it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, StrictFloat, StrictStr
+
+from app.display import DisplayUnits, format_value
+from app.review.measures import MEASURES, Measure
+from app.review.model import KeyCheck, Team
+from reduction import InputError, Notice
+from reduction.experiment import read_toml, validate
+from reduction.files.errors import listed, near_match, quoted, reading
+from reduction.units import Kind, parse_quantity, to_si
+
+_Truths = dict[Measure, tuple[float, float]]  # a value and its tolerance
+
+
+class _Truth(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+    value: StrictStr | StrictFloat
+    tolerance: StrictStr | StrictFloat
+
+
+class _KeyFile(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+    format: Literal[1] = 1
+    all: dict[str, _Truth] = {}
+    stations: dict[str, dict[str, _Truth]] = {}
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    everywhere: _Truths
+    stations: dict[str, _Truths]
+
+    def check(self, teams: Sequence[Team], units: DisplayUnits) -> list[Notice]:
+        """Gives each team its checks and flags, and warns of stations that do not pair off."""
+        known = {station_key(name): truths for name, truths in self.stations.items()}
+        for team in teams:
+            truths = self.everywhere | known.get(station_key(team.station), {})
+            for measure, (true, tolerance) in truths.items():
+                if (found := team.value(measure)) is not None:
+                    team.checks.append(KeyCheck(measure, found, true, tolerance))
+            team.flags += [_flag(check, units) for check in team.checks if not check.within]
+        used = {station_key(t.station): t.station for t in teams if not t.record.problem}
+        idle = [quoted(name) for name in self.stations if station_key(name) not in used]
+        lacking = [quoted(name) if name else "none" for k, name in used.items() if k not in known]
+        messages = [f"no team worked at station {listed(idle)}"] * bool(idle)
+        if lacking and known:
+            messages.append(f"it has no entry for the teams whose station is {listed(lacking)}")
+        return [Notice("key-unmatched", message).about(self.name) for message in messages]
+
+
+def station_key(name: str) -> str:
+    """One spelling for the ways in which a station's name gets typed."""
+    return " ".join(name.casefold().split())
+
+
+def load_key(path: Path) -> Key:
+    file = validate(_KeyFile, read_toml(path), path.name)
+    with reading(path.name):
+        stations = {name: _truths(t, f"stations.{name}") for name, t in file.stations.items()}
+        if not file.all and not any(stations.values()):
+            raise InputError("it gives no true value, under [all] or under [stations.NAME]")
+        return Key(path.name, _truths(file.all, "all"), stations)
+
+
+def _truths(table: Mapping[str, _Truth], place: str) -> _Truths:
+    measures, truths = {measure.key: measure for measure in MEASURES}, {}
+    for name, truth in table.items():
+        if name not in measures:
+            raise InputError(
+                f"unknown key {quoted(name)} in {place}{near_match(name, measures)}; "
+                f"the keys there are {listed(measures)}"
+            )
+        with reading(f"{place}.{name}"):
+            value, given = _in_si(truth.value, measures[name]), str(truth.tolerance).strip()
+            if given.endswith("%"):
+                tolerance = abs(value) * _number(given[:-1]) / 100
+            else:
+                tolerance = _in_si(given, measures[name])
+            if tolerance <= 0:
+                raise InputError("the tolerance must be above zero")
+        truths[measures[name]] = value, tolerance
+    return truths
+
+
+def _in_si(given: str | float, measure: Measure) -> float:
+    """A length says its unit. Anything else is a plain number in the lab's."""
+    if measure.quantity == "length":
+        return parse_quantity(str(given), Kind.LENGTH).si
+    return to_si(_number(str(given)), measure.unit(DisplayUnits()))
+
+
+def _number(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"{quoted(text)} is not a plain number")
+    return number
+
+
+def _flag(check: KeyCheck, units: DisplayUnits) -> Notice:
+    unit = check.measure.unit(units)
+    message = (
+        f"{check.measure.name} is {format_value(check.found, unit)}, and the key has "
+        f"{format_value(check.true, unit)} ± {format_value(check.tolerance, unit, 2)}"
+    )
+    return Notice("off-key", message)

@@ -1,0 +1,113 @@
+"""The results that are compared from team to team."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from app.display import DisplayUnits, format_value
+from app.station.procedure import HOLES, same_holes
+from reduction.analysis import Results
+from reduction.parts.tank import Orifices, orifice_label
+from reduction.stats import Estimate, mean_with_limits
+from reduction.units import PSI
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`key` is its name in the JSON and in the instructor's key file."""
+
+    key: str
+    name: str
+    read: Callable[[Results], Estimate | None]
+    least: float  # the smallest departure that is worth a word
+    quantity: str = ""  # the field of DisplayUnits that gives its unit
+    relative: bool = True  # departures are fractions; otherwise they are pascals
+    per_station: bool = False  # stations differ in it by design
+    judged: bool = True  # a team that is far from the others in it is flagged
+
+    def unit(self, units: DisplayUnits) -> str:
+        return getattr(units, self.quantity) if self.quantity else ""
+
+    def departure(self, value: float, centre: float) -> float:
+        """Positive for a value that is larger in size, so that a steeper K′ is a higher one."""
+        if not self.relative:
+            return value - centre
+        return value / centre - 1 if centre else 0.0
+
+    def departure_unit(self, units: DisplayUnits) -> str:
+        return "%" if self.relative else units.pressure_step
+
+    def departure_text(self, departure: float, units: DisplayUnits) -> str:
+        return "+" * (departure > 0) + format_value(departure, self.departure_unit(units), 2)
+
+
+def _nozzle_slope(results: Results) -> Estimate | None:
+    line = results.nozzle_calibration.line if results.nozzle_calibration else None
+    return line.slope_estimate if line else None
+
+
+def _meter_coefficient(results: Results) -> Estimate:
+    points = results.orifice.points if results.orifice else ()
+    return mean_with_limits([point.discharge_coefficient for point in points])
+
+
+def _hole_constant(hole: Orifices, results: Results) -> Estimate:
+    runs = results.tank.runs if results.tank else ()
+    return mean_with_limits([r.k_prime for r in runs if r.k_prime and same_holes(r.orifices, hole)])
+
+
+K_PRIME = Measure("k_prime", "K′", lambda r: r.tank and r.tank.k_prime, 0.04, "k_prime")
+CRITICAL_RATIO = Measure(
+    "critical_ratio", "r_c", lambda r: r.nozzle and r.nozzle.critical_ratio, 0.03
+)
+METER_COEFFICIENT = Measure("discharge_coefficient", "C_d", _meter_coefficient, 0.04)
+DIAMETER = Measure(
+    "unknown_diameter",
+    "Unknown diameter",
+    lambda r: r.tank and r.tank.unknown_diameter,
+    0.04,
+    "length",
+    per_station=True,
+)
+REFINED_DIAMETER = Measure(
+    "refined_diameter",
+    "Refined diameter",
+    lambda r: r.refined and r.refined.unknown_diameter,
+    0.04,
+    "length",
+    per_station=True,
+    judged=False,
+)
+NOZZLE_SLOPE = Measure("nozzle_slope", "W_DFM slope", _nozzle_slope, 0.04)
+GAIN = Measure(
+    "transducer_slope",
+    "Transducer slope",
+    lambda r: r.calibration and r.calibration.line.slope_estimate,
+    0.02,
+    "gain",
+    per_station=True,
+)
+ZERO = Measure(
+    "transducer_intercept",
+    "Transducer intercept",
+    lambda r: r.calibration and r.calibration.line.intercept_estimate,
+    1.0 * PSI,
+    "gauge",
+    relative=False,
+    per_station=True,
+)
+HOLE_CONSTANTS = tuple(
+    Measure(
+        f"k_prime_{orifice_label((hole,))[2:5]}",
+        f"K′, {orifice_label((hole,))}",
+        partial(_hole_constant, (hole,)),
+        0.04,
+        "k_prime",
+        judged=False,
+    )
+    for hole in HOLES
+    if hole is not None
+)
+
+MAIN_MEASURES = (K_PRIME, CRITICAL_RATIO, METER_COEFFICIENT, DIAMETER)
+MEASURES = (*MAIN_MEASURES, REFINED_DIAMETER, NOZZLE_SLOPE, GAIN, ZERO, *HOLE_CONSTANTS)

@@ -1,0 +1,128 @@
+"""The overview's tables."""
+
+from collections.abc import Sequence
+
+from app.display import DisplayUnits, unit_label
+from app.report.table import Column, Table
+from app.review.comparing import by_date, by_station, middle
+from app.review.measures import MEASURES, REFINED_DIAMETER
+from app.review.model import FLAGS, Review, Team
+from reduction.units import from_si
+
+NO_STATION = "not named"
+PARTS = {"nozzle": "Nozzle", "orifice": "Orifice meter", "calibration": "Calibration"}
+
+
+def review_tables(review: Review, units: DisplayUnits) -> list[Table]:
+    """In the workbook's order. A table with no rows is left out."""
+    stations = by_station(review.counted)
+    days = [
+        (s, str(date), day) for s, own in stations.items() for date, day in by_date(own).items()
+    ]
+    tables = (
+        _teams(review.teams, units),
+        _flags(review.teams),
+        _key(review.teams, units),
+        _medians("stations", "By station", [(s, "", own) for s, own in stations.items()], units),
+        _medians("dates", "By station and date", days, units),
+        _findings(review),
+        _runs(review.teams),
+        _warnings(review),
+    )
+    return [table for table in tables if table.columns[0].cells]
+
+
+def _who(teams: Sequence[Team]) -> list[Column]:
+    return [Column("No.", (t.number for t in teams)), Column("Team", (t.name for t in teams))]
+
+
+def _teams(teams: Sequence[Team], units: DisplayUnits) -> Table:
+    columns = (
+        *reversed(_who(teams)),  # the first column stays in view
+        Column("Station", (team.station for team in teams)),
+        Column("Date", (str(team.record.date or "") for team in teams)),
+        Column("Flags", (", ".join(team.flag_words) for team in teams)),
+        *(Column(name, (part in t.record.parts for t in teams)) for part, name in PARTS.items()),
+        Column("Bleed-downs", (team.runs_used for team in teams)),
+        *(
+            Column(m.name, (team.estimate(m) for team in teams), m.unit(units), limits=True)
+            for m in MEASURES
+        ),
+        Column("Simulated", (team.record.simulated for team in teams)),
+        Column("Path", (team.path for team in teams)),
+        Column("Report", (team.report for team in teams)),
+    )
+    return Table("teams", "Teams", "The teams", columns)
+
+
+def _flags(teams: Sequence[Team]) -> Table:
+    rows = [(team, flag) for team in teams for flag in team.flags]
+    columns = (
+        *_who([team for team, _ in rows]),
+        Column("Flag", (FLAGS[flag.code] for _, flag in rows)),
+        Column("What was found", (flag.message for _, flag in rows)),
+    )
+    return Table("flags", "Flags", "Every flag", columns)
+
+
+def _key(teams: Sequence[Team], units: DisplayUnits) -> Table:
+    rows = [(team, check, check.measure.unit(units)) for team in teams for check in team.checks]
+    columns = (
+        *_who([team for team, _, _ in rows]),
+        Column("Station", (team.station for team, _, _ in rows)),
+        Column("Result", (check.measure.name for _, check, _ in rows)),
+        Column("Unit", (unit_label(unit) for _, _, unit in rows)),
+        Column("Found", (from_si(check.found, unit) for _, check, unit in rows)),
+        Column("True", (from_si(check.true, unit) for _, check, unit in rows)),
+        Column("Tolerance", (from_si(check.tolerance, unit) for _, check, unit in rows)),
+        Column("Within", (check.within for _, check, _ in rows)),
+    )
+    return Table("key", "Key", "Results against the key", columns)
+
+
+def _medians(
+    name: str, title: str, groups: Sequence[tuple[str, str, list[Team]]], units: DisplayUnits
+) -> Table:
+    columns = (
+        Column("Station", (station or NO_STATION for station, _, _ in groups)),
+        *[Column("Date", (date for _, date, _ in groups))] * (name == "dates"),
+        Column("Teams", (len(teams) for _, _, teams in groups)),
+        *(
+            Column(m.name, (middle(teams, m) for _, _, teams in groups), m.unit(units), digits=3)
+            for m in MEASURES
+            if m is not REFINED_DIAMETER
+        ),
+    )
+    return Table(name, title, f"{title}: the median of each result", columns)
+
+
+def _findings(review: Review) -> Table:
+    columns = (
+        Column("Station", (each.station or NO_STATION for each in review.findings)),
+        Column("What was found", (each.message for each in review.findings)),
+    )
+    return Table("findings", "Station findings", "Drifts and offsets", columns)
+
+
+def _runs(teams: Sequence[Team]) -> Table:
+    runs = [run for team in teams for run in team.record.runs]
+    columns = (
+        *_who([team for team in teams for _ in team.record.runs]),
+        Column("Orifices", (run.orifices for run in runs)),
+        Column("File", (run.file for run in runs)),
+        Column("Window", (run.state for run in runs)),
+        Column("From", (run.window[0] if run.window else None for run in runs), "s"),
+        Column("To", (run.window[1] if run.window else None for run in runs), "s"),
+        Column("Slope", (run.slope for run in runs), "1/s", limits=True),
+    )
+    return Table("runs", "Runs", "Every bleed-down", columns)
+
+
+def _warnings(review: Review) -> Table:
+    rows = [(team, warning) for team in review.teams for warning in team.record.warnings]
+    columns = (
+        *_who([team for team, _ in rows]),
+        Column("Code", (warning.code for _, warning in rows)),
+        Column("Warning", (warning.message for _, warning in rows)),
+    )
+    return Table("warnings", "Warnings", "The warnings in each team's report", columns)
