@@ -16,6 +16,7 @@ from reduction.flow import Gas, collect_range_notices, handout, jobson
 
 USUAL_EXPONENT = 1 / 3  # turbulent natural convection
 _STEPS = 48
+_NODES = (1 - np.cos(np.linspace(0, math.pi, 5))) / 2  # Chebyshev's, on 0 to 1
 _GRAVITY = 9.80665
 _USUAL_RAYLEIGH = 2e9  # h is pinned here, so that the exponent only tilts it
 _SLENDERNESS = 3.0  # length over diameter, as of a gas cylinder
@@ -73,7 +74,7 @@ class Wall:
 
 
 class _Flux:
-    """K_N·C(r)/C(r_ref), as a parabola while choked and √(1 − r) times another beyond.
+    """K_N·C(r)/C(r_ref), as a quartic while choked and √(1 − r) times another beyond.
 
     Jobson's own equations would be too slow for the inner loop.
     """
@@ -81,24 +82,28 @@ class _Flux:
     def __init__(self, tanks: Vessels) -> None:
         gamma, ones = tanks.gas.gamma, np.ones_like(tanks.incompressible)
         self._critical = handout.critical_ratio(gamma)
-        choked = self._critical * np.array([0.2, 0.6, 1.0])
-        beyond = np.linspace(self._critical, 0.9, 3)
+        choked = self._critical * _NODES
+        beyond = self._critical + (0.9 - self._critical) * _NODES
         r = np.multiply.outer([*choked, *beyond, tanks.reference_ratio], ones)
         with collect_range_notices():  # past its stated range the curve still has the right shape
             jet = jobson.contraction_coefficient(r, tanks.incompressible, gamma)
         flux = jobson.nozzle_coefficient(r, gamma) * jet / jet[-1]
         self._choked, self._beyond = (
-            tuple(np.einsum("ij,j...->i...", np.linalg.inv(np.vander(nodes, 3, True)), values))
-            for nodes, values in ((choked, flux[:3]), (beyond, (flux / np.sqrt(1 - r))[3:6]))
+            tuple(np.einsum("ij,j...->i...", np.linalg.inv(np.vander(nodes)), values))
+            for nodes, values in ((choked, flux[:5]), (beyond, (flux / np.sqrt(1 - r))[5:10]))
         )
 
     def __call__(self, r: Floats) -> Floats:
-        a, b, c = self._choked
-        flux: Floats = a + r * (b + r * c)
+        flux = _quartic(self._choked, r)
         if r.max() <= self._critical:
             return flux
-        (a, b, c), r = self._beyond, np.minimum(r, 1.0)
-        return np.where(r > self._critical, (a + r * (b + r * c)) * np.sqrt(1 - r), flux)
+        r = np.minimum(r, 1.0)
+        return np.where(r > self._critical, _quartic(self._beyond, r) * np.sqrt(1 - r), flux)
+
+
+def _quartic(coefficients: tuple[Floats, ...], x: Floats) -> Floats:
+    a, b, c, d, e = coefficients
+    return (((a * x + b) * x + c) * x + d) * x + e
 
 
 def vent(tanks: Vessels, duration: Floats) -> History:

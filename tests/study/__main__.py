@@ -31,11 +31,11 @@ def show(title, scores):
     return table
 
 
-def main():
+def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--experiments", type=int, default=200, help="in each of the two sets")
-    parser.add_argument("--first-seed", type=int, default=10_000, help="the usual suite has 0 on")
-    options = parser.parse_args()
+    parser.add_argument("--first-seed", type=int, default=20_000, help="of the experiments")
+    options = parser.parse_args(arguments)
     seeds = range(options.first_seed, options.first_seed + options.experiments)
     equal = show("Equal C_d in all holes", [score(seed, 0.0) for seed in seeds])
     scattered = show("1% scatter in hole area", [score(seed, 0.01) for seed in seeds])

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reduction.parts.critical import SweepReadings, find_critical_points
+from reduction.parts.critical import SweepReadings, find_critical_points, mean_critical_ratio
 from reduction.units import PSI
 from tests.conftest import DATA
 from tests.study import nozzle
@@ -114,6 +114,13 @@ def test_sweeps_that_disagree_are_not_forced_together():
     ]
     found = [point.ratio.value for point in find_critical_points(sweeps)]
     assert found == pytest.approx(truths, abs=0.025)
+
+
+def test_the_mean_of_sweeps_that_agree_keeps_their_common_error():
+    points = find_critical_points([readings(*rows.T) for rows in (AT_90, AT_90, AT_90[:5])])
+    mean, one = mean_critical_ratio(points), points[0].ratio
+    assert (mean.value, mean.low, mean.high) == pytest.approx((one.value, one.low, one.high))
+    assert mean_critical_ratio(points[2:]).value is None
 
 
 def test_a_logged_sweep_of_many_rows():
