@@ -29,10 +29,15 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Checkup:
+class Hardware:
     ports: list[PortInfo]
     devices: list[DeviceInfo]
     devices_fault: str  # why no DAQ could be listed
+
+
+@dataclass(frozen=True)
+class Checkup:
+    hardware: Hardware
     instruments: dict[str, Finding]
     simulated: bool
     warnings: list[Notice]
@@ -40,25 +45,29 @@ class Checkup:
     def to_json(self) -> Json:
         body = {
             "instruments": {name: asdict(found) for name, found in self.instruments.items()},
-            "ports": [asdict(port) for port in self.ports],
-            "devices": [asdict(device) for device in self.devices],
+            "ports": [asdict(port) for port in self.hardware.ports],
+            "devices": [asdict(device) for device in self.hardware.devices],
             "simulated": self.simulated,
         }
         return document(body, self.warnings)
 
 
+def find_hardware(grpc_server: str | None = None) -> Hardware:
+    """Lists the serial ports and DAQ devices, and opens none."""
+    try:
+        return Hardware(find_ports(), find_devices(grpc_server), "")
+    except InstrumentError as error:
+        return Hardware(find_ports(), [], str(error))
+
+
 def check_station(config: StationFile) -> Checkup:
     """Every instrument is tried at the same time, and no fault hides another."""
-    # Before any is opened: on Windows, listing the ports can make an opening fail.
-    ports = find_ports()
     server = config.transducer.grpc_server if isinstance(config.transducer, Nidaqmx) else None
-    try:
-        devices, devices_fault = find_devices(server), ""
-    except InstrumentError as error:
-        devices, devices_fault = [], str(error)
+    # Before any is opened: on Windows, listing the ports can make an opening fail.
+    hardware = find_hardware(server)
     with Station(config) as station:
         instruments = {name: _finding(worker) for name, worker in station.workers.items()}
-    warnings = []
+    warnings = list(config.warnings)
     if station.simulated:
         warnings.append(Notice("simulated", "This station's data will be marked as simulated."))
     if config.apparatus.flow_reference is None and "flow_reference" not in config.apparatus_table:
@@ -67,7 +76,7 @@ def check_station(config: StationFile) -> Checkup:
             "A mass flow meter's standard litres differ from those by up to 9%."
         )
         warnings.append(Notice("no-flow-reference", message))
-    return Checkup(ports, devices, devices_fault, instruments, station.simulated, warnings)
+    return Checkup(hardware, instruments, station.simulated, warnings)
 
 
 def _finding(worker: Worker) -> Finding:

@@ -1,5 +1,6 @@
 """A station file, format 1: which instruments a station has, and how it is set."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,12 +20,16 @@ from app.acquisition.instruments import (
     TransducerTable,
 )
 from drivers.simulated import RigSettings
-from reduction import InputError
+from reduction import InputError, Notice
 from reduction.experiment import Apparatus, Conditions, parse_apparatus, read_toml, validate
-from reduction.experiment.schema import Length, Text
+from reduction.experiment.schema import Length, PathText, Text
+from reduction.experiment.toml import as_word, encoding_doubts
 from reduction.units import from_si
 
 _ALICAT_REFERENCE = {"pressure": "14.696 psia", "temperature": "25 degC"}
+# The keys whose value is one of a few words or whole numbers.
+_CHOICES = {"format", "units", "mains_frequency", "driver", "dialect", "adc_timing"}
+_CHOICES |= {"parity", "data_bits", "stop_bits"}
 
 
 class _Manometers(Table):
@@ -43,7 +48,7 @@ class _Keys(Table):
     name: Text | None = None
     units: Literal["lab", "si"] = "lab"
     show_answers: bool = True
-    data_folder: Text | None = None
+    data_folder: PathText | None = None
     mains_frequency: Literal[50, 60] = 60
     transducer: TransducerTable = Field(default_factory=Manual)
     flow_meter: FlowMeterTable = Field(default_factory=ManualFlow)
@@ -68,6 +73,7 @@ class StationFile:
     transducer: TransducerTable
     meters: Mapping[str, FlowMeterTable | ManometerTable]  # "flow_meter", "manometers.back"...
     simulation: RigSettings | None  # None unless some instrument's driver is "simulated"
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def has_hardware(self) -> bool:
@@ -92,7 +98,11 @@ def find_station_file(config: Path | None = None, simulate: bool = False) -> Sta
 def load_station_file(path: str | Path) -> StationFile:
     """A mistake in it is an InputError that names the key and what is allowed."""
     path = Path(path)
-    return _station_file(path, read_toml(path))
+    data = read_toml(path)
+    if not data:
+        raise InputError(f"{path.name}: the file is empty; start from {configs.EXAMPLE_STATION}")
+    warnings = tuple(warning.about(path.name) for warning in encoding_doubts(path))
+    return replace(_station_file(path, _with_plain_choices(data)), warnings=warnings)
 
 
 def simulated_station_file(settings: RigSettings) -> StationFile:
@@ -109,6 +119,18 @@ def simulated_station_file(settings: RigSettings) -> StationFile:
 
 def _text(value: float, unit: str) -> str:
     return f"{from_si(value, unit):.10g} {unit}"
+
+
+def _with_plain_choices(table: Mapping[str, Any]) -> dict[str, Any]:
+    """`driver = "XP2i"` and `mains_frequency = "50 Hz"` as the schema spells them."""
+    plain = dict(table)
+    for key, value in table.items():
+        if isinstance(value, dict):
+            plain[key] = _with_plain_choices(value)
+        elif key in _CHOICES and isinstance(value, str):
+            number = re.fullmatch(r"(\d{1,9}) ?(hz)?", as_word(value))
+            plain[key] = int(number[1]) if number else re.sub("[ -]", "", as_word(value))
+    return plain
 
 
 def _station_file(path: Path, data: Mapping[str, Any]) -> StationFile:

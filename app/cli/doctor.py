@@ -8,7 +8,7 @@ import click
 from app.cli.output import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from app.acquisition.checkup import Checkup
+    from app.acquisition.checkup import Checkup, Hardware
 
 
 @click.command("doctor")
@@ -18,14 +18,20 @@ def command(config: Path | None, as_json: bool) -> None:
     """Find ports and DAQ devices, read each instrument, and say what to mend."""
     import configs
     from app.acquisition import default_station_path, find_station_file
-    from app.acquisition.checkup import check_station
+    from app.acquisition.checkup import check_station, find_hardware
+    from reduction import InputError
 
-    station_file = find_station_file(config)
+    try:
+        station_file = find_station_file(config)
+    except InputError:
+        if not as_json:
+            _print_hardware(find_hardware())  # whoever mends the file needs these names
+        raise
     checkup = check_station(station_file)
     if as_json:
         print_json(checkup.to_json())
     else:
-        _print_hardware(checkup)
+        _print_hardware(checkup.hardware)
         if config is None and station_file.path == configs.SIMULATED_STATION:
             click.echo(
                 "\nThere is no station file, so the simulated rig was read. To set up a station,\n"
@@ -38,9 +44,9 @@ def command(config: Path | None, as_json: bool) -> None:
         raise click.ClickException(f"To mend: {', '.join(faulty)}.")
 
 
-def _print_hardware(checkup: "Checkup") -> None:
+def _print_hardware(hardware: "Hardware") -> None:
     click.echo("Serial ports")
-    ports = [("", port.name, port.description, port.lasting_name) for port in checkup.ports]
+    ports = [("", port.name, port.description, port.lasting_name) for port in hardware.ports]
     print_table(ports or [("", "none")])
     click.echo("\nDAQ devices")
     devices = [
@@ -51,9 +57,9 @@ def _print_hardware(checkup: "Checkup") -> None:
             device.serial_number,
             " to ".join(dict.fromkeys(device.channels[:1] + device.channels[-1:])),
         )
-        for device in checkup.devices
+        for device in hardware.devices
     ]
-    print_table(devices or [("", checkup.devices_fault or "none")])
+    print_table(devices or [("", hardware.devices_fault or "none")])
 
 
 def _print_instruments(checkup: "Checkup") -> None:

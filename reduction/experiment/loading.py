@@ -8,12 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import configs
 from reduction.experiment.folder import SETTINGS, data_path, settings_path
-from reduction.experiment.model import Apparatus, Conditions, DataFile, Experiment, RunEntry
+from reduction.experiment.model import (
+    ROOM_TEMPERATURE,
+    Apparatus,
+    Conditions,
+    DataFile,
+    Experiment,
+    RunEntry,
+)
 from reduction.experiment.toml import encoding_doubts, read_toml
 from reduction.experiment.validation import validate
 from reduction.files.records import ReadOptions
 from reduction.problems import InputError, Notice
-from reduction.units import STANDARD_ATMOSPHERE, to_si
+from reduction.units import STANDARD_ATMOSPHERE
 
 if TYPE_CHECKING:
     from reduction.experiment import schema
@@ -47,7 +54,7 @@ def load_experiment(folder: str | Path) -> Experiment:
         message = "no ambient pressure is given, so 14.696 psia was used"
         warnings.append(Notice("ambient-assumed", message))
     if temperature is None:
-        temperature = to_si(70.0, "degF")
+        temperature = ROOM_TEMPERATURE
         message = "no ambient temperature is given, so 70 °F was used"
         warnings.append(Notice("temperature-assumed", message))
     return Experiment(

@@ -2,14 +2,13 @@
 
 import datetime
 import re
-import unicodedata
 from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
-from reduction.experiment.toml import FILL_IN, tidy
+from reduction.experiment.toml import FILL_IN, as_word, tidy
 from reduction.files.errors import quoted
 from reduction.problems import InputError
 from reduction.units import Kind, parse_barometer, parse_quantity, parse_unit
@@ -23,10 +22,6 @@ def _text(value: Any) -> str:
     return tidy(str(value))
 
 
-def _is_word(value: Any, word: str) -> bool:
-    return unicodedata.normalize("NFKC", str(value)).strip(" .").lower() == word
-
-
 def _si(kind: Kind, value: Any) -> float:
     return parse_quantity(_text(value), kind).si
 
@@ -36,7 +31,7 @@ def _unit(kinds: tuple[Kind, ...], value: Any) -> str:
 
 
 def _diameter(value: Any) -> float | None:
-    return None if _is_word(value, "unknown") else _si(Kind.LENGTH, value)
+    return None if as_word(value) == "unknown" else _si(Kind.LENGTH, value)
 
 
 def _as_list(value: Any) -> Any:
@@ -63,6 +58,11 @@ def _date(value: Any) -> str:
 def _file(value: Any) -> str:
     if not _text(value):
         raise InputError("is empty; give the name of a file in the experiment's folder")
+    return _path(value)
+
+
+def _path(value: Any) -> str:
+    _text(value)
     if re.search(r"[\b\t\n\f\r]", str(value)):  # what TOML makes of data\run.csv
         raise InputError("write / in place of \\")
     return str(value).strip()
@@ -71,7 +71,7 @@ def _file(value: Any) -> str:
 def _reference(value: Any) -> Any:
     if isinstance(value, dict):
         return value
-    if _is_word(value, "room"):
+    if as_word(value) == "room":
         return None
     raise InputError(
         f'{quoted(str(value))} is not allowed; use "room" or '
@@ -96,6 +96,7 @@ def _curve(pairs: list[list[float]]) -> list[list[float]]:
 
 
 Text = Annotated[str, BeforeValidator(_text)]
+PathText = Annotated[str, BeforeValidator(_path)]
 Choice = Annotated[str | int, BeforeValidator(_choice)]
 Barometer = Annotated[float, BeforeValidator(lambda value: parse_barometer(_text(value)))]
 Temperature = Annotated[float, BeforeValidator(partial(_si, Kind.TEMPERATURE))]

@@ -50,6 +50,11 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
 
 
+def as_word(value: object) -> str:
+    """A typed keyword such as `Unknown.` in its plain form."""
+    return unicodedata.normalize("NFKC", str(value)).strip(" .").lower()
+
+
 def _has_code_page_letters(content: bytes) -> bool:
     return encoding_name(content) == CODE_PAGE and not content.translate(None, _SIGNS).isascii()
 

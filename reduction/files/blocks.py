@@ -14,29 +14,28 @@ _EXACT_DIGITS = 15  # a float holds any whole number of this many digits
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1)])
 
 
-def parse_block(lines: list[str], separator: str, decimal: str) -> dict[int, Floats] | None:
-    """The columns that are filled, by index, or None if any line is unlike the first."""
-    text = "\n".join(lines) + "\n"
+def parse_block(text: str, rows: int, separator: str, decimal: str) -> dict[int, Floats] | None:
+    """The filled columns of so many ended lines, by index; None if any is unlike the first."""
     if decimal == ",":
         if "." in text or separator == ",":
             return None
         text = text.replace(",", ".")
     plain = None if separator == SPACES else separator
-    cells = lines[0].split(plain)
+    cells = text[: text.index("\n")].split(plain)
     used = [index for index, cell in enumerate(cells) if cell.strip()]
     gaps = len(used) < len(cells)
     if not used or (gaps and not _same_gaps(text, cells, separator)):
         return None
-    values = None if gaps else _fixed_point(text.encode(), separator.encode(), len(lines))
+    values = None if gaps else _fixed_point(text.encode(), separator.encode(), rows)
     if values is None:
-        source = lines if decimal == "." else text.split("\n")
+        lines = text.split("\n")
         try:
             values = np.loadtxt(
-                source, comments=None, delimiter=plain, usecols=used if gaps else None, ndmin=2
+                lines, comments=None, delimiter=plain, usecols=used if gaps else None, ndmin=2
             )
         except ValueError:
             return None
-    if values.shape != (len(lines), len(used)):
+    if values.shape != (rows, len(used)):
         return None
     return dict(zip(used, values.T, strict=True))
 
@@ -53,22 +52,27 @@ def _fixed_point(data: bytes, separator: bytes, rows: int) -> Floats | None:
 
     That is a third of the work of parsing floats, and rounds the same, since both are exact.
     """
-    marks = data.translate(None, b"0123456789-")
+    codes = np.frombuffer(data, np.uint8)
+    minus = codes == ord("-")
+    places = np.flatnonzero((codes > ord("9")) | (codes < ord("0")) ^ minus)
+    marks = codes[places].tobytes()
     pattern = marks[: marks.index(b"\n") + 1]
     points = pattern[:-1].split(separator)
     if marks != pattern * rows or not set(points) <= {b"", b"."}:
         return None
-    spaced = data.translate(bytes.maketrans(separator + b"\n", b"  "))
-    codes = np.frombuffer(spaced, np.uint8)
-    ends = np.flatnonzero(codes == ord(" "))
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    negative = codes[starts] == ord("-")
-    has_point = np.tile([bool(point) for point in points], rows)
+    # A row of `places` holds, for each cell in turn, its point if it has one, and then its end.
+    places = places.reshape(rows, -1)
+    has_point = np.array([bool(point) for point in points])
+    last = np.cumsum(1 + has_point) - 1
+    ends = places.take(last, axis=1)
+    decimals = ends - places.take(last - has_point, axis=1) - has_point
+    starts = np.concatenate([[0], ends.ravel()[:-1] + 1]).reshape(ends.shape)
+    negative = minus[starts]
     digits = ends - starts - negative - has_point
-    if negative.sum() != data.count(b"-") or digits.min() < 1 or digits.max() > _EXACT_DIGITS:
+    stray_minus = np.count_nonzero(negative) != np.count_nonzero(minus)
+    if stray_minus or digits.min() < 1 or digits.max() > _EXACT_DIGITS:
         return None
-    decimals = np.zeros(len(ends), int)
-    decimals[has_point] = ends[has_point] - np.flatnonzero(codes == ord(".")) - 1
-    whole = np.fromstring(spaced.replace(b".", b""), np.int64, sep=" ")
+    spaced = data.translate(bytes.maketrans(separator + b"\n", b"  "), b".")
+    whole = np.fromstring(spaced, np.int64, sep=" ").reshape(ends.shape)
     values: Floats = whole / _POWERS_OF_TEN[decimals]
-    return values.reshape(rows, -1)
+    return values

@@ -9,7 +9,7 @@ from reduction.arrays import Floats
 from reduction.files.cells import CLOCK, is_ambiguous, parse_cell
 from reduction.files.errors import quoted
 from reduction.files.headings import parse_heading
-from reduction.files.layout import Layout
+from reduction.files.layout import Layout, with_units
 from reduction.files.limits import MAX_POINTS, check_shape
 from reduction.files.rows import Row, is_blank, is_comment, is_heading
 from reduction.files.table import Column, RowNumbers
@@ -46,6 +46,7 @@ class Builder:
     def add_rows(self, rows: Iterable[Row]) -> None:
         numbers: list[int] = []
         kept: list[list[str]] = []
+        beside = self.layout.unit_beside
         for row in rows:
             cells = row.cells
             if not (cells and len(cells) == self.width and cells[0][:1].isdigit()):
@@ -56,7 +57,7 @@ class Builder:
                     continue
                 cells = self._fitted(cells)
             numbers.append(row.number)
-            kept.append(cells)
+            kept.append(with_units(cells, beside) if beside else cells)
         if kept:
             self._texts += kept[: max(0, MAX_POINTS - self.count)]
             columns = zip(zip(*kept, strict=True), self.layout.forms, strict=True)

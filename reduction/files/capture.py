@@ -13,6 +13,7 @@ from reduction.files.choosing import (
     likeliest,
     missing,
     only,
+    overruled,
     require_basis,
     require_numbers,
     require_rows,
@@ -27,6 +28,7 @@ from reduction.problems import InputError, Notice
 from reduction.units import Kind, Unit, parse_unit
 
 _NO_READING = (-999.0, -9999.0)  # what loggers write in place of one
+_FEWEST_TIMES = 5  # different ones, among many rows
 
 
 def read_capture(
@@ -48,6 +50,7 @@ def capture_from(table: Table, options: ReadOptions) -> Capture:
         unit = unit_of(column, options.unit, "--unit", Kind.PRESSURE, Kind.VOLTAGE)
         if unit.kind is Kind.PRESSURE:
             require_basis(column, unit)
+        warnings += overruled(column, unit)
         time, values = _usable(table, time, column, unit, warnings)
         notices = table.warnings + named(name, warnings, options.from_settings)
         use = f"{'pressure' if unit.basis else 'signal'} in {unit.name}"
@@ -67,7 +70,7 @@ def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column
     found = [columns for role in roles if (columns := likeliest(table, role, times))]
     # A column with numbers comes first, and then one that says what they are in.
     found.sort(key=lambda c: (not c[0].count, not (options.unit or c[0].unit)))
-    if found and (column_found := only(found[0], PRESSURE)):
+    if found and (column_found := only(found[0], PRESSURE, options.unit)):
         return column_found
     rest = [c for c in unused(table.columns, times) if c.count and not c.clock]
     if not (options.unit and len(rest) == 1):
@@ -110,7 +113,13 @@ def _usable(
             t, v = time[kept & ~astray], values[kept & ~astray]
     if len(t) > 1 and t[0] == t[-1]:
         raise InputError("every row has the same time; give --time-column or --rate")
-    if repeats := np.count_nonzero(t[1:] == t[:-1]):
+    repeats = np.count_nonzero(t[1:] == t[:-1])
+    if len(t) - repeats < _FEWEST_TIMES < repeats:
+        raise InputError(
+            f"its {len(t):,} rows have only {len(t) - repeats} different times, as when a "
+            "spreadsheet has saved a clock without its seconds; give --rate or --time-column"
+        )
+    if repeats:
         message = (
             f"the time stamp repeats in {repeats:,} of {len(t):,} rows, all of which were kept; "
             "if the clock is coarser than the sampling, give --rate"

@@ -19,14 +19,17 @@ _GROUPED = {
 }
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _LAST_MARK = re.compile(r"[-+]?[\d.,' ]*([.,])\d+(?:[eE][-+]?\d+)?(?: ?[^\d\s.,:]{1,8})?")
+_DATE = r"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}"
 _CLOCK = re.compile(
     r"(?:0 days )?"
     r"(?P<date>(?:[a-z]{3,9},? ){0,2}\d{1,4}[-/., ]+(?:\w{1,9}[-/., ]+)?\d{1,4}[ t_,]+)?"
     r"(?:(?P<h>\d{1,3}):)?(?P<m>\d{1,3}):(?P<s>[0-5]\d(?:[.,]\d+)?)(?::(?P<ms>\d{3}))?"
     r" ?(?:(?P<half>[ap])\.?m\.?)?"
-    r"(?: ?(?:z|utc|[a-z]{2,3}t))?(?: ?[-+]\d\d:?\d\d)?",
+    r"(?: ?(?:z|utc|[a-z]{2,3}t))?(?: ?[-+]\d\d:?\d\d)?"
+    rf"(?P<date_after> {_DATE})?",  # LabVIEW's own order
     re.IGNORECASE,
 )
+_TOLERANCE = re.compile(r" ?(?:±|\+/-) ?[\d.,]+(?: ?%)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _MISSING = re.compile(r"|[-–—?]+|[-+]?(nan|inf|infinity)|n/?a|null|none|#[A-Z/0]+[!?]?|#+", re.I)
 
@@ -51,6 +54,7 @@ def parse_cell(text: str, decimal: str = ".") -> Value | None:
         return Value(float(text))
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    text = without_tolerance(text)
     if ":" in text:
         seconds = _clock(text)
         return None if seconds is None else Value(seconds, CLOCK)
@@ -59,6 +63,16 @@ def parse_cell(text: str, decimal: str = ".") -> Value | None:
         return None
     number, form = _number(match[1].rstrip(), decimal), _unit_name(match[2]) if match[2] else ""
     return None if number is None or form is None else Value(number, form)
+
+
+def without_tolerance(text: str) -> str:
+    """`90 ± 0.5 psig` as `90 psig`."""
+    return _TOLERANCE.sub("", text).strip() if "±" in text or "+/-" in text else text
+
+
+def is_date(text: str) -> bool:
+    """Whether `text` is a date with no time of day."""
+    return re.fullmatch(_DATE, text.strip()) is not None
 
 
 def is_missing(text: str) -> bool:
@@ -119,7 +133,7 @@ def _clock(text: str) -> float | None:
         return None
     hours, minutes = float(match["h"] or 0), float(match["m"])
     seconds = float(match["s"].replace(",", ".")) + float(match["ms"] or 0) / 1000
-    if match["h"] is None and (match["date"] or match["half"]):
+    if match["h"] is None and (match["date"] or match["date_after"] or match["half"]):
         hours, minutes, seconds = minutes, seconds, 0.0
     if match["half"]:
         hours = hours % 12 + (12 if match["half"] in "pP" else 0)

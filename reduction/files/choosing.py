@@ -8,7 +8,7 @@ import numpy as np
 from reduction.files import headings
 from reduction.files.errors import NoDataError, listed, near_match, quoted
 from reduction.files.table import Column, Table, is_reading
-from reduction.problems import InputError
+from reduction.problems import InputError, Notice
 from reduction.units import Kind, Unit, find_unit, parse_unit
 
 ROOM = frozenset(
@@ -117,8 +117,15 @@ def likeliest(table: Table, role: Role, taken: Collection[Column | None] = ()) -
     return [column for rank, column in ranks if rank == best]
 
 
-def only(columns: Sequence[Column], role: Role) -> Column | None:
-    """The one candidate, if any. Several that differ are refused."""
+def in_unit(columns: Sequence[Column], told: str | None) -> list[Column]:
+    """Those headed with the unit that the user `told`, or else all of them."""
+    unit = find_unit(told) if told else None
+    return [column for column in columns if unit and column.unit == unit] or list(columns)
+
+
+def only(columns: Sequence[Column], role: Role, unit: str | None = None) -> Column | None:
+    """The one candidate, if any. Several that differ are refused, unless `unit` names one."""
+    columns = in_unit(columns, unit)
     if not all(_restates(column, columns[0]) for column in columns[1:]):
         cure = f"choose one with {role.option}" if role.option else "rename or remove all but one"
         raise InputError(f"the {role.name} could be any of {listed(columns)}; {cure}")
@@ -189,6 +196,15 @@ def unit_of(column: Column, told: str | None, option: str | None, *kinds: Kind) 
         raise InputError(f"{column} {fault}; write its unit in brackets after its name")
     choices = " or ".join(f"{option} {example[kind]}" for kind in kinds)
     raise InputError(f"{column} {fault}; give one, such as {choices}")
+
+
+def overruled(column: Column, unit: Unit) -> list[Notice]:
+    """A warning if `unit` contradicts the heading, and does more than add gauge or absolute."""
+    own = column.unit
+    if own is None or own == unit or unit.name in (own.name + "g", own.name + "a"):
+        return []
+    message = f"{column} was read in {unit.name}, as asked, though the file says {own.name}"
+    return [Notice("unit-overruled", message)]
 
 
 def require_basis(column: Column, unit: Unit) -> None:

@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from reduction.files.cells import without_tolerance
 from reduction.units import Kind, Unit, find_unit
 
 # The words that name each quantity, as they stand after `_words`.
@@ -22,6 +23,8 @@ _PLACES = {"p1", "p2", "dp", "differential", "upstream", "downstream", "back"}
 _KNOWN = TIME | PRESSURE | SIGNAL | FLOW | TEMPERATURE | _PLACES
 
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_MULTIPLIER = re.compile(r".*(?:\b10 ?(?:\^|\*\*)|\b1e-?\d|(?:\bx|[×*]) ?\d)", re.I)  # `10^5 Pa`
+_COUNTED_FROM = re.compile(r"([a-z]+)[ _](?:since|from|after|elapsed)", re.I)  # `ms since start`
 _MOST_WORDS = 8  # more make a sentence, not a name
 _BASIS_WORDS = {"a": {"abs", "absolute"}, "g": {"gauge", "gage"}}
 # In a name with no brackets, a unit of any other kind is more likely a word: `flow in`, `P m`.
@@ -51,7 +54,7 @@ def parse_heading(text: str, unit_text: str = "") -> Heading:
     'bara'
     """
     text = " ".join(unicodedata.normalize("NFKC", text[:200].replace("º", "°")).split())
-    name, own_text, unit = _split_unit(text)
+    name, own_text, unit = _split_unit(without_tolerance(text))
     if unit_text and (unit is None or (own_text.isalpha() and len(own_text) == 1 == len(name))):
         own_text = unit_text.strip(" ()[]")[:40]
         unit = find_unit(unit_text)
@@ -69,6 +72,11 @@ def _split_unit(text: str) -> tuple[str, str, Unit | None]:
         unit = find_unit(match[1])
         if unit is not None and unit.kind is not Kind.MASS:
             return (text[: match.start()] + text[match.end() :]).strip(" _"), match[1], unit
+    if brackets and _MULTIPLIER.match(brackets[-1][1]):
+        return text, brackets[-1][1], None
+    for match in _COUNTED_FROM.finditer(text):
+        if (unit := find_unit(match[1])) and unit.kind is Kind.TIME:
+            return text, match[1], unit
     starts = [
         m.end()
         for m in re.finditer(
@@ -81,7 +89,7 @@ def _split_unit(text: str) -> tuple[str, str, Unit | None]:
         unit = find_unit(tail)
         if unit is not None and unit.kind in _NAMED_KINDS and _is_unit_of(name, tail, unit):
             return name, tail, unit
-    unknown = brackets[-1][1].strip() if brackets else ""
+    unknown = brackets[-1][1].strip() if brackets else "%" * ("%" in text)
     return text, "" if unknown.isdigit() else unknown, None
 
 
@@ -89,7 +97,8 @@ def _is_unit_of(name: str, tail: str, unit: Unit) -> bool:
     """False for look-alikes: `Sensor C`, `P_atm`, `P_a`, `flow min`, the `/s` of `counts/s`."""
     words = _words(name)
     if unit.kind is Kind.TIME:
-        return not words or bool(words & (TIME | {"x", "duration", "run"}))
+        alone = not words and unit.name != "day"
+        return alone or bool(words & (TIME | {"x", "duration", "run"}))
     if unit.kind is Kind.TEMPERATURE and len(tail) == 1:
         return bool(words & (TEMPERATURE | {"t", "t1"}))
     return tail.lower() != "atm" and not re.fullmatch(r"p[\W_]+a.*", tail, re.IGNORECASE)

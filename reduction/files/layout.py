@@ -21,6 +21,7 @@ from reduction.files.rows import (
     spans,
 )
 from reduction.problems import InputError, Notice
+from reduction.units import Kind, find_unit
 
 _SAMPLE = 120  # rows of numbers that are enough to show a table's shape
 _PREAMBLE = 1000  # rows that may stand above the heading
@@ -38,6 +39,7 @@ class Layout:
     forms: tuple[str, ...]  # of each column's cells: "", CLOCK or a unit's name
     numeric: tuple[int, ...]  # the columns that usually hold a number
     warnings: tuple[Notice, ...] = ()
+    unit_beside: tuple[int, ...] = ()  # the columns whose unit stands in the next cell of each row
 
 
 def find_layout(rows: Sequence[Row], regroup: Regroup | None = None) -> Layout:
@@ -62,8 +64,11 @@ def find_layout(rows: Sequence[Row], regroup: Regroup | None = None) -> Layout:
     start = _start(rows, top, usual, numeric)
     data = [rows[index].cells for index in usual if index >= start]
     headings = _aligned(find_headings(rows[:start], numeric), data[0])
+    headings = _past_row_numbers(headings, data)
     warnings = _check_width(headings, numeric, data) + _passed_over(rows[:start], numeric)
     headings += [Heading()] * (width - len(headings))
+    beside = tuple(i for i in numeric if not headings[i].unit and _has_unit_beside(data[0], i))
+    data = [with_units(cells, beside) for cells in data]
     forms = [_form(data, column) for column in range(len(headings))]
     for column, form in enumerate(forms):
         unit = headings[column].unit
@@ -71,7 +76,18 @@ def find_layout(rows: Sequence[Row], regroup: Regroup | None = None) -> Layout:
             forms[column] = unit.name
         elif form not in ("", CLOCK):
             headings[column] = parse_heading(headings[column].text, form)
-    return Layout(start, tuple(headings), tuple(forms), numeric, warnings)
+    return Layout(start, tuple(headings), tuple(forms), numeric, warnings, beside)
+
+
+def with_units(cells: list[str], columns: Sequence[int]) -> list[str]:
+    """The row with the next cell added to each of `columns`, so that a change of unit shows."""
+    return [" ".join(cells[i : i + 2]) if i in columns else cell for i, cell in enumerate(cells)]
+
+
+def _has_unit_beside(cells: list[str], column: int) -> bool:
+    """As in a hand-held gauge's log: `12:00:05, 88.2, psig`."""
+    unit = find_unit("".join(cells[column + 1 : column + 2]))
+    return unit is not None and unit.kind in (Kind.PRESSURE, Kind.VOLTAGE)
 
 
 def _past_preamble(rows: Sequence[Row]) -> int:
@@ -137,6 +153,19 @@ def _aligned(headings: list[Heading], cells: list[str]) -> list[Heading]:
         return headings
     moved = dict(zip(filled, named, strict=True))
     return [moved.get(index, Heading()) for index in range(len(cells))]
+
+
+def _past_row_numbers(headings: list[Heading], data: list[list[str]]) -> list[Heading]:
+    """The headings moved past a first column that counts the rows and has no name, as R's has."""
+    if len(data) < 3 or not headings or any(len(cells) != len(headings) + 1 for cells in data):
+        return headings
+    counts = [cells[0].strip() for cells in data]
+    if counts != [str(number) for number in range(1, len(data) + 1)]:
+        return headings
+    # Whole seconds count just so, and are known by there being no other time beside them.
+    second = [value.number for cells in data if (value := parse_cell(cells[1]))]
+    rises = len(second) == len(data) and second == sorted(set(second))
+    return [Heading(), *headings] if rises and parse_cell(data[0][-1]) else headings
 
 
 def _form(data: list[list[str]], column: int) -> str:

@@ -9,7 +9,13 @@ import numpy as np
 
 from reduction.arrays import Flags, Floats
 from reduction.files.cells import is_missing
-from reduction.files.choosing import require_basis, require_numbers, require_rows, unit_of
+from reduction.files.choosing import (
+    overruled,
+    require_basis,
+    require_numbers,
+    require_rows,
+    unit_of,
+)
 from reduction.files.errors import NoDataError, listed, named, quoted
 from reduction.files.limits import MAX_POINTS, check_limit
 from reduction.files.records import ReadOptions, Source
@@ -20,6 +26,7 @@ from reduction.units import STANDARD_ATMOSPHERE, Kind, Unit, parse_unit
 # Excel translates TRUE and FALSE when it saves a file again.
 _YES = {"true", "yes", "y", "x", "1", "exclude", "excluded", "wahr", "vrai", "verdadero", "vero"}
 _NO = {"", "false", "no", "n", "0", "-", "falsch", "faux", "falso"}
+_AS_ABOVE = {"", '"', "''", "”", "〃", "ditto", "same"}
 _SUMMARY = re.compile(r"(mean|average|avg|total|sum|std\.? ?(dev)?|stdev|min|max)[.:]?", re.I)
 
 
@@ -53,7 +60,9 @@ class PointRows:
 
     def filled_down(self, column: Column) -> Column:
         """A column that is typed only where its value changes, with the blanks filled in."""
-        typed = np.array([bool(column.text(index)) for index in range(self.table.rows)])
+        typed = np.array(
+            [column.text(index).lower() not in _AS_ABOVE for index in range(self.table.rows)]
+        )
         if not typed[0] or 2 * typed.sum() > len(typed):
             return column
         self.warn("filled-down", f"each blank in {column} was read as the value above it")
@@ -77,11 +86,15 @@ class PointRows:
         summaries = kept & self._summaries()
         self._warnings += self.table.left_out(summaries, "as a summary of other rows")
         self._kept = np.flatnonzero(kept & ~summaries).tolist()
+        if self.table.ragged_end and kept[-1]:
+            place = self.table.place(self.table.rows - 1)
+            self.warn("short-end", f"the file may end in the middle of a number; check {place}")
         if not self.count:
             raise NoDataError(f"no data: no row has a number in each of {listed(columns)}")
 
     def si(self, use: str, column: Column, unit: Unit) -> Floats:
         self._uses[f"{use} in {unit.name}"] = column
+        self._warnings += overruled(column, unit)
         return unit.to_si(column.values[self._kept])
 
     def gauge(self, use: str, column: Column, told: str | None) -> Floats:

@@ -11,6 +11,7 @@ from reduction.files.choosing import (
     SIGNAL,
     Role,
     by_choice,
+    in_unit,
     likeliest,
     missing,
     only,
@@ -117,8 +118,8 @@ def calibration_from(
 def nozzle_from(table: Table, options: ReadOptions, ambient: float | None) -> NozzlePoints:
     with reading(table.source.name, options.from_settings):
         rows = PointRows(table, ambient)
-        back = _required(table, BACK)
-        upstream = _upstream(table, back)
+        back = _required(table, BACK, options.unit)
+        upstream = _upstream(table, back, options.unit)
         if upstream is None:
             raise missing(table, UPSTREAM)
         flow = _required(table, FLOW)
@@ -140,7 +141,7 @@ def orifice_from(table: Table, options: ReadOptions, ambient: float | None) -> O
         differential = only(differentials(table), DIFFERENTIAL)
         if differential is None:
             raise missing(table, DIFFERENTIAL)
-        flow, upstream = _required(table, FLOW), _upstream(table, differential)
+        flow, upstream = _required(table, FLOW), _upstream(table, differential, options.unit)
         rows.keep_complete(differential, flow)
         unit = unit_of(differential, None, None, Kind.PRESSURE)
         return OrificePoints(
@@ -162,17 +163,17 @@ def differentials(table: Table) -> list[Column]:
     return likeliest(table, DIFFERENTIAL) or water
 
 
-def _required(table: Table, role: Role) -> Column:
-    column = only(likeliest(table, role), role)
+def _required(table: Table, role: Role, unit: str | None = None) -> Column:
+    column = only(likeliest(table, role), role, unit)
     if column is None:
         raise missing(table, role)
     return column
 
 
-def _upstream(table: Table, other: Column) -> Column | None:
+def _upstream(table: Table, other: Column, unit: str | None) -> Column | None:
     """The column named as upstream, or else one called plain `pressure` beside the `other`."""
     plain = [c for c in likeliest(table, PRESSURE, [other]) if c.heading.words <= PRESSURE.words]
-    return only(likeliest(table, UPSTREAM, [other]) or plain, UPSTREAM)
+    return only(likeliest(table, UPSTREAM, [other]) or plain, UPSTREAM, unit)
 
 
 def _calibration_columns(rows: PointRows, options: ReadOptions) -> tuple[Column, Column]:
@@ -183,8 +184,9 @@ def _calibration_columns(rows: PointRows, options: ReadOptions) -> tuple[Column,
     )
     if pressure is not None and not unused([pressure], [signal]):
         raise InputError(f"{pressure} cannot be both the pressure and the signal")
-    signal = signal or only(likeliest(table, SIGNAL, [pressure]), SIGNAL)
+    signal = signal or only(likeliest(table, SIGNAL, [pressure]), SIGNAL, options.signal_unit)
     if pressure is None and (found := likeliest(table, PRESSURE, [signal])):
+        found = in_unit(found, options.unit)
         pressure = found[0]
         if len(found) > 1:
             rows.warn(

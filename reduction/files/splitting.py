@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 
-from reduction.files.cells import parse_cell
+from reduction.files.cells import is_date, parse_cell
 from reduction.files.headings import parse_heading
 from reduction.files.rows import Row, is_comment
 from reduction.units import find_unit
@@ -14,6 +14,7 @@ SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", SPACES: "
 
 _MOST_HEADING_WORDS = 2000
 _NOTE_LINES = 20  # a quoted cell may run over this many lines; past them its quote is a stray
+_WORD = re.compile(r"\S+(?:(?<=\d) [AaPp][Mm](?!\S))?")  # `1:05:30 PM` is one
 _ONE_DECIMAL_COMMA = re.compile(r"\s*[-+]?\d{1,20}(,\d+([eE][-+]?\d+)?)?\s*")
 
 
@@ -25,6 +26,8 @@ def split_lines(lines: Sequence[str], first: int, separator: str) -> Iterator[Ro
         line, used = lines[index], 1
         if '"' in line:
             cells, used = _split_quoted(lines[index : index + _NOTE_LINES], separator)
+        elif plain is None and ":" in line:
+            cells = _WORD.findall(line)
         else:
             cells = line.split(plain)
         yield Row(first + index, cells)
@@ -86,10 +89,11 @@ def regroup_words(words: list[str], count: int) -> list[str]:
 
 
 def _score(lines: Sequence[str], separator: str) -> tuple[int, int]:
-    """Digits that stand in numbers, and rows with a number that the separator divides."""
+    """Digits that stand in numbers or dates, and rows with a number that the separator divides."""
     digits = divided = 0
     for _, cells in split_lines([line[:2000] for line in lines], 1, separator):
-        found = sum(sum(map(str.isdigit, cell)) for cell in cells if parse_cell(cell))
+        numbers = [cell for cell in cells if parse_cell(cell) or is_date(cell)]
+        found = sum(map(str.isdigit, "".join(numbers)))
         digits += found
         divided += found > 0 and len(cells) > 1
     return (digits if divided else 0), divided

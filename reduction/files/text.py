@@ -25,11 +25,11 @@ from reduction.files.splitting import (
     regroup_words,
     split_lines,
 )
-from reduction.files.table import Table
+from reduction.files.table import RowNumbers, Table
 from reduction.problems import InputError, Notice
 
 _BLOCK = 1 << 17  # characters
-_WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
 _HEAD_CHARACTERS = 4 * MAX_LINE
 
 
@@ -42,37 +42,40 @@ class _Lines:
         self.ended = False
         self._wrapped: bool | None = None
 
-    def __iter__(self) -> Iterator[list[str]]:
+    def __iter__(self) -> Iterator[str]:
         while block := self._file.read(_BLOCK):
             # A crash can leave a file padded with zero bytes; one marks the place well enough.
             text = self.tail + block
-            *lines, self.tail = (re.sub("\0+", "\0", text) if "\0" in text else text).split("\n")
-            longest = max(len(self.tail), len(lines[0]) if lines else 0)
-            check_limit(longest, MAX_LINE, "characters in a line")
-            if lines:
-                yield self._unwrapped(lines)
+            text = re.sub("\0+", "\0", text) if "\0" in text else text
+            end = text.rfind("\n") + 1
+            self.tail = text[end:]
+            check_limit(max(len(self.tail), text.find("\n")), MAX_LINE, "characters in a line")
+            if end:
+                yield self._unwrapped(text[:end])
         self.ended = True
 
-    def _unwrapped(self, lines: list[str]) -> list[str]:
+    def _unwrapped(self, text: str) -> str:
         """Excel quotes whole lines when it saves a file that it could not divide into columns."""
         if self._wrapped is None:
-            quoted_lines = sum(_WRAPPED.fullmatch(line) is not None for line in lines[:50])
-            self._wrapped = quoted_lines > 0.8 * len(lines[:50])
+            first = _split(text)[:50]
+            self._wrapped = sum(bool(_WRAPPED.match(line)) for line in first) > 0.8 * len(first)
         if not self._wrapped:
-            return lines
-        return [
-            line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line for line in lines
-        ]
+            return text
+        return _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
 
     def head(self) -> list[str]:
         lines: list[str] = []
         size = 0
         for block in self:
-            lines += block
-            size += sum(map(len, block))
+            lines += _split(block)
+            size += len(block)
             if len(lines) >= HEAD_ROWS or size >= _HEAD_CHARACTERS:
                 break
         return lines
+
+
+def _split(block: str) -> list[str]:
+    return block.split("\n")[:-1]
 
 
 def read_text(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
@@ -146,26 +149,26 @@ def _lost_digits(tail: str, before: list[str]) -> bool:
 
 
 def _add_blocks(
-    builder: Builder, blocks: Iterable[list[str]], head: list[str], separator: str
+    builder: Builder, blocks: Iterable[str], head: list[str], separator: str
 ) -> tuple[list[str], int]:
     """Adds every block; gives the last of them and the number of the line after it."""
-    block, number = head, len(head) + 1
+    block, number = "", len(head) + 1
     for block in blocks:
-        if not _add_clean(builder, block, number, separator):
-            builder.add_rows(split_lines(block, number, separator))
-        number += len(block)
+        row_numbers = np.arange(number, number + block.count("\n"), dtype=np.int32)
+        if not _add_clean(builder, block, row_numbers, separator):
+            builder.add_rows(split_lines(_split(block), number, separator))
+        number += len(row_numbers)
         check_limit(number - builder.count, MAX_OTHER_LINES, "blank lines and comments")
-    return block, number
+    return _split(block) or head, number
 
 
-def _add_clean(builder: Builder, lines: list[str], first: int, separator: str) -> bool:
+def _add_clean(builder: Builder, block: str, row_numbers: RowNumbers, separator: str) -> bool:
     """Adds lines that are all numbers in the table's own columns; False for any others."""
     if not builder.layout.numeric or CLOCK in builder.layout.forms:
         return False
-    columns = parse_block(lines, separator, builder.decimal)
+    columns = parse_block(block, len(row_numbers), separator, builder.decimal)
     if not columns or not set(builder.layout.numeric) <= set(columns) <= set(range(builder.width)):
         return False
-    empty = np.full(len(lines), np.nan)
-    row_numbers = np.arange(first, first + len(lines), dtype=np.int32)
+    empty = np.full(len(row_numbers), np.nan)
     builder.add_numbers([columns.get(i, empty) for i in range(builder.width)], row_numbers)
     return True

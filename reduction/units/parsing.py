@@ -12,8 +12,10 @@ _OTHER_SPELLINGS = {
     "s": "sec secs second seconds",
     "ms": "msec millis millisecond milliseconds",
     "us": "usec micros microsecond microseconds",
+    "ns": "nsec nanosecond nanoseconds",
     "min": "mins minute minutes",
     "h": "hr hrs hour hours",
+    "day": "days",
     "V": "volt volts vdc",
     "mV": "millivolt millivolts mvolt mvolts mvdc",
     "uV": "microvolt microvolts",
@@ -24,7 +26,10 @@ _OTHER_SPELLINGS = {
     "in": 'inch inches "',
     "L": "liter liters litre litres",
     "mL": "cc cm3",
-    "L/min": "lpm slpm slm sl/min l/m stdl/min liter/min liters/min litre/min litres/min",
+    "L/min": "lpm slpm slm sl/min l/m stdl/min liter/min liters/min litre/min litres/min"
+    " lmin lmin1 nlpm nl/min ln/min",
+    "L/s": "lps ls ls1 l/sec",
+    "L/h": "lph slph l/hr",
     "mL/min": "sccm ccm",
     "ft3/min": "cfm scfm",
     "ft3/h": "cfh scfh",
@@ -49,6 +54,7 @@ def _fold(text: str) -> str:
     """One spelling for `°F` and `deg F`, `bar(a)` and `bar abs`, `m³` and `m^3`."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower()
     text = re.sub(r"°|degrees?", "deg", text).replace("μ", "u").replace("”", '"')
+    text = re.sub(r"[\s_]per[\s_]", "/", text).replace("−", "-")
     text = re.sub(r"[\s_.()\[\]^,-]", "", text)
     return re.sub(r"(gauge|gage)$", "g", re.sub(r"abs(olute)?$", "a", text))
 

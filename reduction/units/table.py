@@ -64,7 +64,15 @@ _SCALES: dict[Kind, dict[str, float]] = {
     },
     Kind.LENGTH: {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "in": INCH, "ft": 12 * INCH},
     Kind.VOLUME: {"m3": 1.0, "L": 1e-3, "mL": 1e-6, "in3": INCH**3, "ft3": _CUBIC_FOOT},
-    Kind.TIME: {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0, "h": 3600.0},
+    Kind.TIME: {
+        "s": 1.0,
+        "ms": 1e-3,
+        "us": 1e-6,
+        "ns": 1e-9,
+        "min": 60.0,
+        "h": 3600.0,
+        "day": 86400.0,
+    },
     Kind.VOLTAGE: {"V": 1.0, "mV": 1e-3, "uV": 1e-6},
     Kind.FLOW: {
         "m3/s": 1.0,
