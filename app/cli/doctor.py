@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from app.cli.options import config_option
 from app.cli.output import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @click.command("doctor")
-@click.option("--config", type=click.Path(path_type=Path), help="The station file.")
+@config_option
 @json_option
 def command(config: Path | None, as_json: bool) -> None:
     """Find ports and DAQ devices, read each instrument, and say what to mend."""

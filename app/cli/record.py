@@ -5,41 +5,30 @@ from pathlib import Path
 
 import click
 
-
-def _finite(context: click.Context, option: click.Parameter, value: float | None) -> float | None:
-    if value is not None and not math.isfinite(value):
-        raise click.BadParameter(f"{value} is not a number.")
-    return value
+from app.cli.options import config_option, finite, speed_option
 
 
 @click.command("record")
 @click.option("--out", required=True, type=click.Path(path_type=Path), help="A new CSV file.")
-@click.option("--config", type=click.Path(path_type=Path), help="The station file.")
+@config_option
 @click.option("--simulate", is_flag=True, help="Record a bleed-down of the simulated rig.")
 @click.option(
     "--rate",
     type=click.FloatRange(1, 100_000),
     default=10,
     show_default=True,
-    callback=_finite,
+    callback=finite,
     metavar="HZ",
     help="Rows a second.",
 )
 @click.option(
     "--duration",
     type=click.FloatRange(0, min_open=True),
-    callback=_finite,
+    callback=finite,
     metavar="S",
     help="Seconds to record; without it, until Ctrl+C.",
 )
-@click.option(
-    "--speed",
-    type=click.FloatRange(0, 1000, min_open=True),
-    default=1,
-    callback=_finite,
-    metavar="X",
-    help="How many times faster than real time the simulated rig runs.",
-)
+@speed_option
 def command(
     out: Path,
     config: Path | None,

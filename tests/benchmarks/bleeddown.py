@@ -28,7 +28,8 @@ table = pd.read_csv(sys.argv[1], comment="#")
 run = table[table["time (s)"].between({OPENS}, {CLOSES})]
 fit = sm.OLS(np.log(run["pressure (psig)"] + 14.696), sm.add_constant(run["time (s)"])).fit()
 low, high = fit.conf_int().iloc[1]
-print(json.dumps({{"runs": [{{"slope": {{"value": fit.params.iloc[1], "low": low, "high": high}}}}]}}))
+slope = dict(value=fit.params.iloc[1], low=low, high=high)
+print(json.dumps(dict(runs=[dict(slope=slope)])))
 """
 COMMANDS = {
     "gaslab": [sys.executable, "-m", "app", "bleeddown", "--json"],
