@@ -131,3 +131,9 @@ class Review:
     @property
     def simulated(self) -> bool:
         return any(team.record.simulated for team in self.teams)
+
+    @property
+    def raised(self) -> dict[str, list[Team]]:
+        """Each flag that any team has, by its words, and those teams."""
+        found = {w: [team for team in self.teams if w in team.flag_words] for w in FLAGS.values()}
+        return {words: teams for words, teams in found.items() if teams}

@@ -11,10 +11,6 @@ from app.review.tables import NO_STATION, PARTS, review_tables
 
 
 def overview_page(review: Review, units: DisplayUnits) -> bytes:
-    raised = {
-        words: [team for team in review.teams if words in team.flag_words]
-        for words in FLAGS.values()
-    }
     spans = [(m, middle(review.counted, m), values(review.counted, m)) for m in MAIN_MEASURES]
     return render(
         "app.review",
@@ -24,7 +20,7 @@ def overview_page(review: Review, units: DisplayUnits) -> bytes:
         flag_words=FLAGS,
         parts=PARTS,
         no_station=NO_STATION,
-        raised={words: teams for words, teams in raised.items() if teams},
+        raised=review.raised,
         spans=[span for span in spans if span[2]],
         measures=(*MAIN_MEASURES, REFINED_DIAMETER),
         tables={table.name: table for table in review_tables(review, units)},

@@ -1,0 +1,1 @@
+"""The review in a window: a list of the teams, and the runs and results of those chosen."""
