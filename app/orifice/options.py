@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from app.cli.options import barometer, reading_option
 from reduction import InputError, Notice
+from reduction.experiment.model import ROOM_TEMPERATURE
 from reduction.flow import Gas, Taps, find_gas
 from reduction.flow.comparison import Question, Unknown
 from reduction.flow.models import Orifice
-from reduction.units import Kind, parse_barometer, parse_quantity, parse_unit, to_si
+from reduction.units import Kind, parse_barometer, parse_quantity, parse_unit
 
-_ROOM = to_si(70.0, "degF")
 # Far wider than any orifice's, in SI. They stop a slip of the exponent from overflowing.
 _CONCEIVABLE = {
     Kind.LENGTH: (1e-7, 100.0),
@@ -62,7 +62,9 @@ class OrificeOptions:
 
     def read(self) -> Request:
         unknown, gas, notices = self._unknown(), self._gas(), []
-        temperature = _measure("--temperature", self.temperature, Kind.TEMPERATURE, _ROOM)
+        temperature = _measure(
+            "--temperature", self.temperature, Kind.TEMPERATURE, ROOM_TEMPERATURE
+        )
         if self.temperature is None:
             message = "No temperature was given, so 70 °F is used; see --temperature"
             notices.append(Notice("temperature-assumed", message))

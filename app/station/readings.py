@@ -77,7 +77,8 @@ def alerts(station: Station, calibration: Calibration, units: DisplayUnits) -> l
                     f"{setting(SUPPLY_PRESSURE, units.gauge)} supply. Turn the regulator down."
                 )
         if status.state is State.LOST:
-            found.append(f"{TITLES[name]} is lost; until it is back, type it. {status.message}")
+            meanwhile = "a run gets a marked gap" if name == "signal" else "type its reading"
+            found.append(f"{TITLES[name]} is lost; until it is back, {meanwhile}. {status.message}")
         elif status.message:
             found.append(f"{TITLES[name]}: {status.message}")
     return found

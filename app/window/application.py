@@ -1,5 +1,8 @@
 """The Qt application, and how gaslab's windows look."""
 
+import os
+import sys
+
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
@@ -42,6 +45,10 @@ QListWidget[role="steps"]::item:selected {{ background: {BLUE}; color: white; }}
 def application() -> QApplication:
     """The one QApplication, made and styled on the first call."""
     running = QApplication.instance()
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if running is None and sys.platform == "linux" and not any(map(os.environ.get, screens)):
+        # Qt would abort the process.
+        raise OSError("There is no display for a window. Every other command works without one.")
     app = running if isinstance(running, QApplication) else QApplication(["gaslab"])
     if not app.styleSheet():
         app.setApplicationName("gaslab")

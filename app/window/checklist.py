@@ -1,6 +1,6 @@
 """The list of steps: it shows what is left, and leads to each page."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QListWidget
 
 from app.station.desk import Desk
@@ -44,6 +44,7 @@ class Checklist(QListWidget):
                 mark = "✓" if done == wanted else "○"
                 text = f"{mark} {step}\n    {done} of {wanted} {_COUNTED[step]}"
             item.setText(text)
+            item.setSizeHint(QSize(0, self.fontMetrics().size(0, text).height() + 16))
             item.setToolTip(f"Ctrl+{index + 1}")
             usable = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
             item.setFlags(usable if desk or step is Step.START else Qt.ItemFlag.NoItemFlags)

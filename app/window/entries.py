@@ -62,8 +62,8 @@ class EntryList(QWidget):
         for index, entry in enumerate(entries):
             if index >= len(before) or entry != before[index]:
                 self._fill(index, entry)
+        _fit_columns(self.table)
         if len(entries) > len(before):
-            self.table.resizeColumnsToContents()
             self.table.scrollToBottom()
         self._show_choice()
 
@@ -131,5 +131,11 @@ def _table(headings: list[str]) -> QTableWidget:
     table.horizontalHeader().setHighlightSections(False)
     table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 5)
-    table.resizeColumnsToContents()
+    table.horizontalHeader().setResizeContentsPrecision(0)  # the rows in view decide
+    _fit_columns(table)
     return table
+
+
+def _fit_columns(table: QTableWidget) -> None:
+    for place in range(table.columnCount() - 1):
+        table.resizeColumnToContents(place)

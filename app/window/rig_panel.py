@@ -13,8 +13,8 @@ from app.window.widgets import column, label, panel, row
 from drivers.simulated import Control, Regulator, Rig, Throttle, Valve
 from drivers.simulated.controls import ORIFICES
 
-_A, _MIDDLE, _B = 16, 58, 100  # the heights of the pipes
-_ORIFICES_AT = (71, 79, 87, 95)
+_A, _MIDDLE, _B = 16, 54, 104  # the heights of the pipes
+_ORIFICES_AT = (71.0, 79.0, 87.0, 95.0)
 # Where each control is, with x in hundredths of the width.
 _PLACES: dict[Control, tuple[float, float]] = {
     Valve.MAIN: (5, _MIDDLE),
@@ -42,7 +42,7 @@ class Manifolds(QWidget):
         super().__init__()
         self._rig, self._units = rig, units
         self._readings = ("", "", "")
-        self.setFixedHeight(_B + 36)
+        self.setFixedHeight(_B + 30)
         self.setMinimumWidth(720)
         step = 5 if units == DisplayUnits() else 25
         self.valves: dict[Control, ValveSymbol] = {}
@@ -96,10 +96,10 @@ class Manifolds(QWidget):
         inlet, water, tank = self._readings
         pipes: list[list[tuple[float, float]]] = [
             [(0, _MIDDLE), (10.5, _MIDDLE)],
-            [(100, _A), (10.5, _A), (10.5, _B), (66, _B), (66, _B - 16), (92, _B - 16)],
+            [(100, _A), (10.5, _A), (10.5, _B), (68, _B), (68, _B - 15), (92, _B - 15)],
             [(23, _B), (23, _MIDDLE), (39, _MIDDLE)],
             [(76, _A), (76, _MIDDLE), (92, _MIDDLE)],
-            *([(x - 3, _B - 16), (x - 3, _B), (x + 3, _B)] for x in _ORIFICES_AT),
+            *([(x - 3, _B - 15), (x - 3, _B), (x + 3, _B)] for x in _ORIFICES_AT),
         ]
         vessels = [
             (28, _A, inlet, "thermometer"),

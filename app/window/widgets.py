@@ -49,6 +49,7 @@ class Note(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setProperty("role", role)
+        self.setProperty("tone", "info")
         self.setWordWrap(True)
         self.hide()
 
@@ -100,12 +101,25 @@ def panel(layout: QLayout, role: str = "", margin: int = 0) -> QFrame:
     return frame
 
 
+class _Squeezable(QWidget):
+    """Around wrapped text, a scroll area would grant every plot the height it prefers."""
+
+    def __init__(self, widget: QWidget) -> None:
+        super().__init__()
+        self._layout = column(widget)
+        self._widget = widget
+        self.setLayout(self._layout)
+
+    def heightForWidth(self, width: int) -> int:
+        return (self._widget.layout() or self._layout).minimumHeightForWidth(width)
+
+
 def scrolling(widget: QWidget) -> QScrollArea:
     """Scroll bars for a screen that is too small for `widget`."""
     area = QScrollArea()
     area.setFrameShape(QFrame.Shape.NoFrame)
     area.setWidgetResizable(True)
-    area.setWidget(widget)
+    area.setWidget(_Squeezable(widget))
     return area
 
 

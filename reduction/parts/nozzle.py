@@ -1,5 +1,6 @@
 """The nozzle's back-pressure sweeps and its critical pressure ratio: the handout's item 1."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -105,9 +106,19 @@ def reduce_nozzle(points: NozzlePoints, ambient: Conditions) -> NozzleResult:
     for sweep in sweeps:
         warnings += [n.about(f"{name}, sweep at {sweep.label}") for n in sweep.critical.warnings]
 
-    ratios = [sweep.critical.ratio for sweep in sweeps if sweep.critical.ratio.value is not None]
-    mean = ratios[0] if len(ratios) == 1 else mean_with_limits([r.value or 0.0 for r in ratios])
+    mean = _mean_ratio([sweep.critical.ratio for sweep in sweeps])
     return NozzleResult(points, sweeps, mean, (*warnings, *_check_ratio(mean)))
+
+
+def _mean_ratio(ratios: list[Estimate]) -> Estimate:
+    """The sweeps share one fit, so their own limits do not average out. Their scatter is added."""
+    found = [(r.value, r.low or r.value, r.high or r.value) for r in ratios if r.value is not None]
+    if not found:
+        return Estimate(None)
+    value, low, high = np.mean(found, axis=0).tolist()
+    scatter = mean_with_limits([each[0] for each in found]).half_width or 0.0
+    below, above = math.hypot(value - low, scatter), math.hypot(high - value, scatter)
+    return Estimate(value, value - below, min(value + above, 1.0))
 
 
 def inlet_temperature(

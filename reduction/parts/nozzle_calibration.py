@@ -107,7 +107,7 @@ def _check(points: list[ChokedPoint], line: Line | None, apparatus: Apparatus) -
     elif not 0.85 < line.slope < 1.15:
         message = (
             f"The flow meter reads {line.slope:.2f} times the nozzle's flow. Check the meter's "
-            "unit and reference conditions and the throat diameter, and look for a leak between them"
+            "unit and reference conditions and the throat diameter, and look for a leak"
         )
         notices.append(Notice("unusual-nozzle-calibration", message))
     if apparatus.nozzle_k:

@@ -81,10 +81,11 @@ def _steady_spans(t: Floats, y: Floats, noise: float) -> list[tuple[int, int]]:
             continue
         rate = _typical_rate(t[peak : trough + 1], y[peak : trough + 1])
         a, b = _faster_than(t, y, peak, trough, rate)
-        pause = _pause(t[a : b + 1], y[a : b + 1], rate, noise)
-        if pause is not None:
-            pending += [(low, a + pause), (a + pause, high)]
+        if pause := _lull(t[a : b + 1], y[a : b + 1], _PAUSE_TILT * rate, noise):
+            middle = a + sum(pause) // 2
+            pending += [(low, middle), (middle, high)]
         elif b > a:
+            a += _end_of_droop(t[a : b + 1], y[a : b + 1], rate, noise)
             if t[b] > t[a] and y[a] - y[b] >= _SMALLEST_FALL:
                 spans.append((a, b))
             pending += [(low, a), (b, high)]
@@ -126,17 +127,25 @@ def _faster_than(t: Floats, y: Floats, peak: int, trough: int, rate: float) -> t
     return peak + a, peak + b
 
 
-def _pause(t: Floats, y: Floats, rate: float, noise: float) -> int | None:
-    """The middle of a stretch inside a fall during which the valve must have been shut."""
+def _end_of_droop(t: Floats, y: Floats, rate: float, noise: float) -> int:
+    """Just after a fast fill, a closed tank sags as quickly as a small hole would empty it. The
+    sag gives itself away by slowing down before the valve opens."""
+    early = int(np.argmax(y < y[0] - min(_LARGEST_DROOP, 0.4 * (y[0] - y[-1]))))
+    lull = _lull(t[:early], y[:early], _OPENING_TILT * rate, noise)
+    return lull[1] if lull else 0
+
+
+def _lull(t: Floats, y: Floats, rate: float, noise: float) -> tuple[int, int] | None:
+    """The clearest stretch inside a fall that is slower than `rate`."""
     changes = np.diff(t[1:][np.diff(y) != 0])
     if not len(changes):
         return None
-    tilted = y + _PAUSE_TILT * rate * (t - t[0])
+    tilted = y + rate * (t - t[0])
     start, end = _deepest(-tilted)
-    # A coarse or slow converter holds each reading for a while, which is no pause.
+    # A coarse or slow converter holds each reading for a while, which is no lull.
     shortest = max(0.03 * (t[-1] - t[0]), 3.5 * float(np.median(changes)))
     if end - start > 1 and t[end] - t[start] > shortest and tilted[end] - tilted[start] > 5 * noise:
-        return (start + end) // 2
+        return start, end
     return None
 
 

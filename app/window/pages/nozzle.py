@@ -30,7 +30,7 @@ class NozzlePage(PointsPage):
         self.plot.legend.setColumnCount(2)
         # An unseen frame around the whole procedure, so that the axes stay still as points come.
         frame = [0.0, max(SWEEP_PRESSURES)], [0.0, to_si(35.0, "L/min")]
-        self.plot.draw(self.plot.plot(pen=None), *frame)
+        self.plot.draw(self.plot.curve("#00000000"), *frame)
         self.strip = FlowStrip(desk, units)
         self._now = self.plot.dots(INK, symbol="ring")
         self._excluded = self.plot.dots(GREY, symbol="x")

@@ -1,0 +1,98 @@
+"""The fit window, on traces drawn from formulas whose valve times are known."""
+
+import numpy as np
+import pytest
+
+from reduction import InputError
+from reduction.files import Source
+from reduction.parts import Trace, find_runs, fit_window
+from reduction.units import PSI
+
+ROOM = 14.5 * PSI
+CHOKE = ROOM / 0.528282
+
+
+def tank(time, opened, closed, rate, *, droop=0.0, recovery=0.08):
+    """ln P that sags from a fill, falls a little faster at first, and climbs back when shut."""
+    before, during = np.minimum(time, opened), np.clip(time, opened, closed) - opened
+    fall = rate * (during + 0.3 * 8 * (1 - np.exp(-during / 8)))
+    after = np.maximum(time - closed, 0)
+    level = droop * np.expm1(-before / 10) - fall - recovery * np.expm1(-after / 10)
+    return np.maximum(110 * PSI * np.exp(level), ROOM)
+
+
+def trace(time, pressure, noise=0.04, seed=0):
+    noisy = pressure + np.random.default_rng(seed).normal(0, noise * PSI, len(time))
+    return Trace(Source("run.csv"), time, noisy, ROOM, CHOKE)
+
+
+@pytest.mark.parametrize("hertz", [2, 10, 200])
+@pytest.mark.parametrize("droop", [0.0, 0.03, 0.08])
+@pytest.mark.parametrize("rate", [0.007, 0.02, 0.05])
+def test_the_valves_times_are_found_to_a_second(hertz, droop, rate):
+    for seed in range(4):
+        opened = np.random.default_rng(seed).uniform(12, 40)
+        closed = opened + 0.8 / rate
+        time = np.arange(0, closed + 25, 1 / hertz)
+        (run,) = find_runs(trace(time, tank(time, opened, closed, rate, droop=droop), seed=seed))
+        assert run.window == pytest.approx((opened, closed), abs=1.0)
+
+
+@pytest.mark.parametrize("points", [15, 300, 1_000_000])
+def test_a_capture_with_no_baseline_is_fitted_whole(points):
+    time = np.linspace(0, 80, points)
+    (run,) = find_runs(trace(time, 105 * PSI * np.exp(-0.01 * time)))
+    assert run.window == pytest.approx((0, 80), abs=1.0)
+    assert run.line.slope == pytest.approx(-0.01, rel=3e-3)
+
+
+def test_unchoked_rows_are_left_out():
+    time = np.arange(0, 150, 0.1)
+    pressure = np.maximum(100 * PSI * np.exp(-0.03 * np.maximum(time - 5, 0)), ROOM)
+    (run,) = find_runs(trace(time, pressure))
+    assert run.window == pytest.approx((5, 5 + np.log(100 * PSI / CHOKE) / 0.03), abs=1.0)
+    by_hand = fit_window(run.trace, 10, 150)
+    assert by_hand.pressure.min() >= CHOKE
+    assert [warning.code for warning in by_hand.warnings] == ["unchoked-rows"]
+
+
+def test_several_bleed_downs_in_one_capture_come_in_order():
+    one = np.arange(0, 150, 0.1)
+    rates = 0.01, 0.04, 0.02
+    pressure = np.concatenate([tank(one, 30, 30 + 0.8 / r, r, droop=0.05) for r in rates])
+    runs = find_runs(trace(np.arange(len(pressure)) / 10, pressure))
+    truth = [(150 * n + 30, 150 * n + 30 + 0.8 / rate) for n, rate in enumerate(rates)]
+    assert np.array([run.window for run in runs]) == pytest.approx(np.array(truth), abs=1.0)
+
+
+def test_a_spike_does_not_move_the_window():
+    time = np.arange(0, 100, 0.1)
+    pressure = tank(time, 20, 70, 0.015)
+    pressure[[50, 400]] *= 1.4
+    (run,) = find_runs(trace(time, pressure))
+    assert run.window == pytest.approx((20, 70), abs=1.0)
+    assert [warning.code for warning in run.warnings] == ["spikes"]
+
+
+TIME = np.arange(0, 60, 0.1)
+
+
+@pytest.mark.parametrize(
+    ("psia", "noise", "reason"),
+    [
+        (15 + TIME, 0.04, "only rises"),
+        (100 + 0 * TIME, 0.04, "stays near 85.5 psig"),
+        (100 + 0 * TIME, 0.0, "dead or clipped"),
+        (14.5 + 0 * TIME, 0.04, "tank was empty"),
+        (95 + 12 * np.exp(-TIME / 10), 0.04, "levels off"),
+    ],
+)
+def test_a_capture_with_no_bleed_down_says_why(psia, noise, reason):
+    with pytest.raises(InputError, match=f"run.csv: no bleed-down in it: .*{reason}"):
+        find_runs(trace(TIME, psia * PSI, noise))
+
+
+@pytest.mark.parametrize(("window", "reason"), [((9, 3), "start before"), ((70, 80), "0 choked")])
+def test_a_window_with_no_rows_is_refused(window, reason):
+    with pytest.raises(InputError, match=reason):
+        fit_window(trace(TIME, tank(TIME, 5, 50, 0.02)), *window)
