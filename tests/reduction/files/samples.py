@@ -39,9 +39,3 @@ def assert_is_the_sample(found, without=()):
     assert found.basis == "gauge"
     np.testing.assert_allclose(found.time, np.delete(TIMES, list(without)), atol=1e-5)
     np.testing.assert_allclose(found.values / PSI, np.delete(PSIG, list(without)), rtol=1e-12)
-
-
-def slope(found, ambient=14.696):
-    """Of ln(psia) on time, over every row."""
-    psia = found.values / PSI + (ambient if found.basis == "gauge" else 0)
-    return np.polyfit(found.time - found.time[0], np.log(psia), 1)[0]

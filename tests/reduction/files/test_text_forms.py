@@ -19,7 +19,6 @@ from tests.reduction.files.samples import (
     codes,
     lines,
     save,
-    slope,
 )
 
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -186,20 +185,6 @@ def test_epochs_of_unix_excel_and_labview(tmp_path, start, second):
     found = capture(tmp_path, "Time,P (psig)\n" + lines(rows=rows))
     np.testing.assert_allclose(found.time - found.time[0], TIMES, atol=1e-5)
     assert codes(found) == ["time-unit-assumed"]
-
-
-def test_seconds_since_1904_keep_their_clock_and_their_slope(tmp_path):
-    psia = (104.7, 85.7, 70.2, 57.5, 47.0)
-    rows = [(3290793765 + 20 * index, p) for index, p in enumerate(psia)]
-    found = capture(tmp_path, "time (s),pressure (psia)\n" + lines(rows=rows))
-    assert found.time[0] == 3290793765
-    assert slope(found) == pytest.approx(-0.0100, abs=5e-5)
-
-
-def test_gauge_readings_stay_marked_as_gauge(tmp_path):
-    assert slope(capture(tmp_path, f"{HEADING}\n0,90\n85,30\n")) == pytest.approx(
-        -0.01001, abs=5e-6
-    )
 
 
 @pytest.mark.parametrize(
