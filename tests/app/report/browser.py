@@ -40,7 +40,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a file on a laptop's screen. A console message, a dialog or a request fails the test."""
+    """Opens a file on a laptop's screen. A console message, dialog or request fails the test."""
     faults = []
     with browser.new_context(viewport={"width": 1366, "height": 768}, offline=True) as context:
 

@@ -2,7 +2,6 @@
 
 import datetime
 import hashlib
-import re
 import shutil
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -11,11 +10,11 @@ from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
-import tomlkit
 
 from app.demo import run_demo
 from drivers.constants import INCH, MILLIVOLT, PSI
 from drivers.simulated import RigSettings
+from tests.app.report.editing import edit, rewrite
 
 UNKNOWN_INCHES = {"A": 0.048, "B": 0.0625, "C": 0.035, "D": 0.052}
 DRIFTS = {("B", "transducer_slope"), ("C", "k_prime_040")}
@@ -45,26 +44,20 @@ def rig(number, station, week, seed=0):
     )
 
 
-def record_team(root, stations, faulty, seed, number):
-    station, week = stations[number % len(stations)], number // len(stations) % 10
-    settings = replace(rig(number, station, week, seed), **faulty.get(number, {}))
+def record_team(root, number, seed=0):
+    station, week = "ABCD"[number % 4], number // 4 % 10
+    settings = replace(rig(number, station, week, seed), **RIG_FAULTS.get(number, {}))
     date = datetime.date(2026, 9, 1) + datetime.timedelta(weeks=week)
     folder = run_demo(folder_of(root, number), settings, team=f"Team {number}", date=date)
     edit(folder, lambda keys: keys.update(station=station))
+    as_measured(folder)
+    return folder
 
 
-def record_class(root, size, stations="ABCD", faulty=None, seed=0):
-    """`faulty` gives, by team number, the settings in which that afternoon's rig is off."""
-    record = partial(record_team, root, stations, faulty or {}, seed)
+def record_class(root, seed=0):
+    """A hundred teams, of which those in RIG_FAULTS found their rig out of order."""
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        list(pool.map(record, range(size)))
-
-
-def edit(folder, change):
-    path = folder / "experiment.toml"
-    keys = tomlkit.parse(path.read_text(encoding="utf-8")).unwrap()
-    change(keys)
-    path.write_text(tomlkit.dumps(keys), encoding="utf-8")
+        list(pool.map(partial(record_team, root, seed=seed), range(100)))
 
 
 def seal(folder):
@@ -76,12 +69,6 @@ def seal(folder):
             entry["sha256"] = hashlib.sha256((folder / entry["file"]).read_bytes()).hexdigest()
 
     edit(folder, change)
-
-
-def rewrite(path, pattern, replacement, count=1):
-    text, changes = re.subn(pattern, replacement, path.read_text(), count=count)
-    assert changes, pattern
-    path.write_text(text)
 
 
 def as_measured(folder):
@@ -235,10 +222,8 @@ RIG_FAULTS = {
 
 
 def plant_faults(root):
-    """In a class of 100 recorded with RIG_FAULTS. Returns the flag due to each faulty team."""
+    """In the class of `record_class`. Returns the flag due to each faulty team."""
     due = dict.fromkeys(RIG_FAULTS, "outlier")
-    for number in range(100):
-        as_measured(folder_of(root, number))
     for number, (plant, code) in zip(range(1, 40, 3), EDITS.items(), strict=True):
         plant(folder_of(root, number))
         due[number] = code

@@ -1,0 +1,64 @@
+"""Outliers, drifts and offsets, among results made up for the purpose."""
+
+import datetime
+
+import numpy as np
+
+from app.display import DisplayUnits
+from app.review.comparing import flag_outliers, station_findings
+from app.review.model import Record, Team
+from reduction.stats import Estimate
+
+
+def class_of(key, **stations):
+    """A team for each value of each station, one a week."""
+    teams = []
+    for station, values in stations.items():
+        for week, value in enumerate(values):
+            date = datetime.date(2026, 9, 1) + datetime.timedelta(weeks=week)
+            record = Record(team="", date=date, results={key: Estimate(float(value))})
+            teams.append(Team(len(teams) + 1, "", record, station, None, []))
+    return teams
+
+
+def scatter(centre, size=10):
+    return centre * np.random.default_rng(size).normal(1, 0.005, size)
+
+
+def findings(teams):
+    found = station_findings(teams, flag_outliers(teams, DisplayUnits()), DisplayUnits())
+    return {(each.station, each.kind): each.message for each in found}
+
+
+def test_an_outlier_is_told_with_its_distance_from_the_median():
+    teams = class_of("critical_ratio", A=[0.79, 0.80, 0.80, 0.81, 0.80, 0.60])
+    assert flag_outliers(teams, DisplayUnits()) == {(6, "critical_ratio")}
+    assert teams[5].flags[0].message == (
+        "r_c is 0.6000, which is -25 % from the median of the 6 teams at station A, 0.8000"
+    )
+
+
+def test_a_small_difference_is_no_outlier_however_well_the_rest_agree():
+    assert not flag_outliers(class_of("critical_ratio", A=[0.8] * 9 + [0.81]), DisplayUnits())
+
+
+def test_four_teams_are_too_few_to_judge():
+    assert not flag_outliers(class_of("critical_ratio", A=[0.8, 0.8, 0.8, 0.5]), DisplayUnits())
+
+
+def test_a_diameter_is_never_held_against_another_stations():
+    teams = class_of("unknown_diameter", A=scatter(1.2e-3), B=[1.6e-3], C=scatter(0.9e-3))
+    assert not findings(teams)
+    assert not any(team.flags for team in teams)
+
+
+def test_a_station_that_is_off_is_named_and_its_teams_are_not():
+    teams = class_of("critical_ratio", A=scatter(0.8), B=scatter(0.8, 11), C=scatter(0.7, 6))
+    assert ("C", "offset") in findings(teams)
+    assert not any(team.flags for team in teams)
+
+
+def test_a_drift_is_found_with_its_size_and_dates():
+    teams = class_of("transducer_slope", A=scatter(8e6), B=np.linspace(7.8e6, 8.2e6, 10))
+    message = "Transducer slope drifted by +5.0 % from 2026-09-01 to 2026-11-03"
+    assert findings(teams) == {("B", "drift"): message}
