@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
+from scipy.special import chdtri
 
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
@@ -135,14 +136,14 @@ class TankModel:
         sensitivity = slopes.copy()
         sensitivity[..., _FITTED:] += np.einsum(through, slopes[..., :_FITTED], refit[self._slots])
         root = np.linalg.cholesky(covariance)[self._slots]
-        excess = [
-            np.mean((each[0, :-1] ** 2 - 1) * run.bin_error**2)
+        misfit = [
+            _misfit(each[0, :-1], run.bin_error)
             for each, run in zip(trial.residuals, self.runs, strict=True)
         ]
         return Solution(
             knobs=self._knobs(trial.unknowns),
             history=trial.history,
-            misfit=np.sqrt(np.maximum(excess, 0.0)),
+            misfit=np.array(misfit),
             outcomes=trial.outcomes[0],
             scatter=np.einsum(through, slopes[..., :_FITTED], root),
             sensitivity=sensitivity,
@@ -284,6 +285,13 @@ class _Trial:
     residuals: list[Floats]  # for each run (variant, bin), with the droop as a last bin
     outcomes: Floats  # (variant, run, Outcome)
     history: History
+
+
+def _misfit(weighted: Floats, errors: Floats) -> float:
+    """The rms beyond the noise, or zero if χ² is no more than chance gives once in a thousand."""
+    if np.sum(weighted**2) < chdtri(len(weighted), 0.001):
+        return 0.0
+    return math.sqrt(max(float(np.mean((weighted**2 - 1) * errors**2)), 0.0))
 
 
 def _sample(times: Floats, values: Floats, at: Floats) -> Floats:

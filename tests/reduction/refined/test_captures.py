@@ -92,6 +92,20 @@ def test_spikes_and_a_fast_rate_change_nothing(write):
     assert_coefficient(fit, 0.015)
 
 
+@pytest.mark.parametrize("rate", [2, 3, 4, 5, 6])
+def test_noise_alone_is_no_poor_fit(write, rate):
+    run = computed(rate=rate)
+    refined = model(write(run.time, run.pressure, noise=1.0))
+    assert codes(refined) == []
+    assert_coefficient(refined.tank, 0.05)
+
+
+def test_a_valve_eased_midway_is_a_poor_fit(write):
+    run = computed()
+    slowed = run.time + 0.1 * np.maximum(run.time - run.opened - 15, 0)
+    assert "poor-tank-fit" in codes(model(write(slowed, run.pressure)))
+
+
 def test_two_bleeddowns_in_one_capture_share_a_hole(write):
     run = computed()
     time = np.arange(2 * len(run.time)) / 10
@@ -146,6 +160,9 @@ def test_the_gas_temperature_of_a_real_tank_from_its_pressure_alone(field_data):
         folder / "air-16L-temperature.csv", delimiter=",", skiprows=1, usecols=(1, 2)
     ).T
     miss = (np.interp(time - run.opened, run.time, run.temperature) - measured)[time < run.time[-1]]
+    rms = math.sqrt(np.mean(miss**2))
+    print(f"\ncoldest: {run.coldest.value:.1f} ± {run.coldest.half_width:.1f} K by the model,")
+    print(f"{measured.min()} K measured; miss: {rms:.1f} K rms, {abs(miss).max():.1f} K at worst")
     assert run.coldest.value == pytest.approx(measured.min(), abs=15)
     assert run.coldest.holds(measured.min())
-    assert math.sqrt(np.mean(miss**2)) < 15
+    assert rms < 15

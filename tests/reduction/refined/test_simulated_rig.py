@@ -1,5 +1,7 @@
 """The whole chain, from the simulated rig's settings back to them. It shares no physics with us."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -7,10 +9,11 @@ from app.demo import run_demo
 from drivers.simulated import RigSettings
 from drivers.simulated.tank import _SHARP_EDGE
 from reduction.analysis import reduce_experiment
+from reduction.stats import Estimate
 from reduction.units import INCH, PSI
 
 RIGS = {
-    **{f"seed {seed}": RigSettings(seed=seed) for seed in range(3)},
+    "as shipped": RigSettings(),
     "small hole": RigSettings(
         seed=3, unknown_diameter=0.024 * INCH, heat_transfer_factor=2, critical_ratio=0.72
     ),
@@ -81,6 +84,23 @@ def test_the_critical_pressures(case):
         assert sweep.critical_back_pressure.value == pytest.approx(truth, abs=0.5 * PSI)
         assert sweep.critical_back_pressure.holds(truth)
     assert_recovers(results.refined.critical_ratio, rig.critical_ratio, 0.005)
+
+
+@pytest.mark.slow
+def test_the_demo_command_gives_back_the_rigs_settings(tmp_path, gaslab):
+    rig = RigSettings()
+    assert gaslab("demo", tmp_path / "demo", "--seed", 1).exit_code == 0
+    path = tmp_path / "demo" / "report" / "results.json"
+    refined = json.loads(path.read_text(encoding="utf-8"))["refined"]
+    holes = true_coefficients(rig, refined["tank"]["pressure_ratio"]["value"])
+    pairs = [
+        (refined["unknown_diameter"], rig.unknown_diameter / INCH),
+        (refined["critical_ratio"], rig.critical_ratio),
+        (refined["orifice"]["points"][-1]["discharge_coefficient"], rig.meter_coefficient),
+        (refined["tank"]["holes"][-1]["discharge_coefficient"], holes[-1]),
+    ]
+    for found, truth in pairs:
+        assert_recovers(Estimate(found["value"], found["low"], found["high"]), truth, 0.005)
 
 
 def test_unlike_holes_are_told_apart_and_widen_the_limits(tmp_path):
