@@ -6,7 +6,13 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from reduction.files.decoding import CODE_PAGE, encoding_name, find_encoding
+from reduction.files.decoding import (
+    CODE_PAGE,
+    CODE_PAGE_ASSUMED,
+    encoding_name,
+    find_encoding,
+    has_accents,
+)
 from reduction.files.errors import quoted, reading
 from reduction.files.limits import MAX_TOML_BYTES, check_limit
 from reduction.files.reader import check_is_file
@@ -17,7 +23,6 @@ FILL_IN = "FILL IN"  # marks what a draft leaves to a person
 
 # What word processors and web pages put in place of spaces and quotes.
 _LOOK_ALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u3000": " ", "“": '"', "”": '"'})
-_SIGNS = "\xa0°º“”".encode(CODE_PAGE)
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
@@ -39,10 +44,7 @@ def read_toml(path: str | Path) -> dict[str, Any]:
 def encoding_doubts(path: Path) -> list[Notice]:
     """A warning if the file has letters in a code page, since which one is a guess."""
     with reading(path.name):
-        if not _has_code_page_letters(path.read_bytes()):
-            return []
-    message = f"it was read as {CODE_PAGE}; if a name looks wrong, save it as UTF-8"
-    return [Notice("encoding-assumed", message)]
+        return [CODE_PAGE_ASSUMED] if _has_code_page_letters(path.read_bytes()) else []
 
 
 def tidy(text: str) -> str:
@@ -56,7 +58,7 @@ def as_word(value: object) -> str:
 
 
 def _has_code_page_letters(content: bytes) -> bool:
-    return encoding_name(content) == CODE_PAGE and not content.translate(None, _SIGNS).isascii()
+    return encoding_name(content) == CODE_PAGE and has_accents(content.decode(CODE_PAGE, "replace"))
 
 
 def _parse(text: str, guessed: bool) -> dict[str, Any]:

@@ -60,12 +60,12 @@ def _fixed_point(data: bytes, separator: bytes, rows: int) -> Floats | None:
     points = pattern[:-1].split(separator)
     if marks != pattern * rows or not set(points) <= {b"", b"."}:
         return None
-    # A row of `places` holds, for each cell in turn, its point if it has one, and then its end.
-    places = places.reshape(rows, -1)
+    # A row of `grid` holds, for each cell in turn, its point if it has one, and then its end.
+    grid = places.reshape(rows, -1)
     has_point = np.array([bool(point) for point in points])
     last = np.cumsum(1 + has_point) - 1
-    ends = places.take(last, axis=1)
-    decimals = ends - places.take(last - has_point, axis=1) - has_point
+    ends = grid.take(last, axis=1)
+    decimals = ends - grid.take(last - has_point, axis=1) - has_point
     starts = np.concatenate([[0], ends.ravel()[:-1] + 1]).reshape(ends.shape)
     negative = minus[starts]
     digits = ends - starts - negative - has_point

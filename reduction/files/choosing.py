@@ -153,9 +153,10 @@ def unused(columns: Sequence[Column], taken: Collection[Column | None]) -> list[
 
 def missing(table: Table, role: Role) -> InputError:
     for column in table.columns:
-        if column.unit and column.heading.words & role.words and column.unit.kind in _MISTAKEN:
+        if column.unit and role.names(column) and column.unit.kind in _MISTAKEN:
             return InputError(
-                f"{column} is in {column.unit.name}, which is not a unit of {role.kind}"
+                f"{column} is in '{column.unit.name}', which is not a unit of {role.kind}; "
+                "write its unit in full, as in inH2O or L/min"
             )
     cure = (
         f"choose it with {role.option}"

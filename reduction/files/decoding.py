@@ -3,10 +3,13 @@
 import codecs
 import re
 
-from reduction.problems import InputError
+from reduction.problems import InputError, Notice
 
 SAMPLE_BYTES = 65_536
 CODE_PAGE = "Windows-1252"
+CODE_PAGE_ASSUMED = Notice(
+    "encoding-assumed", f"it was read as {CODE_PAGE}; if a word looks wrong, save it as UTF-8"
+)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),
@@ -42,6 +45,11 @@ def find_encoding(sample: bytes) -> tuple[str, str]:
     if len(_CONTROL.findall(start)) > 2 + len(start) // 50:
         raise InputError("this is not text, a workbook or a TDMS file")
     return "UTF-8", "gaslab-code-page"
+
+
+def has_accents(text: str) -> bool:
+    """Whether `text` has more than ASCII, degree signs and a word processor's punctuation."""
+    return not re.sub("[\xa0°º“”]", "", text).isascii()
 
 
 def encoding_name(sample: bytes) -> str:

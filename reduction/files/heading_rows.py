@@ -10,9 +10,16 @@ from reduction.files import headings
 from reduction.files.cells import is_missing
 from reduction.files.headings import Heading, parse_heading
 from reduction.files.rows import Row, count_numbers, is_comment, is_filler, is_heading, spans
-from reduction.units import find_unit
+from reduction.units import Kind, find_unit
 
 _QUANTITIES = headings.TIME | headings.FLOW | headings.TEMPERATURE | headings.SIGNAL
+_NAMES = {
+    Kind.TIME: headings.TIME,
+    Kind.PRESSURE: headings.PRESSURE | headings.SIGNAL,
+    Kind.VOLTAGE: headings.PRESSURE | headings.SIGNAL,
+    Kind.FLOW: headings.FLOW,
+    Kind.TEMPERATURE: headings.TEMPERATURE,
+}
 
 
 def find_headings(above: Sequence[Row], numeric: Sequence[int]) -> list[Heading]:
@@ -30,9 +37,16 @@ def find_headings(above: Sequence[Row], numeric: Sequence[int]) -> list[Heading]
     names = next(iter(named or [cells for cells in near[:1] if _may_name(cells, numeric)]), [])
     found = [parse_heading(*pair) for pair in zip_longest(names, units, fillvalue="")]
     groups = plain[plain.index(names, 1) - 1] if names in plain[1:] else []
-    return (
-        _grouped(found, groups) if spans(groups, numeric) and not count_numbers(groups) else found
-    )
+    if not spans(groups, numeric) or count_numbers(groups) or any(map(_clash, found, groups)):
+        return found
+    return _grouped(found, groups)
+
+
+def _clash(name: Heading, above: str) -> bool:
+    """Whether the cell above a name has the unit of another quantity, as a title's words may."""
+    unit = parse_heading(above).unit
+    kinds = {kind for kind, words in _NAMES.items() if name.words & words - {"t"}}
+    return unit is not None and bool(kinds) and unit.kind not in kinds
 
 
 def _may_name(cells: Sequence[str], numeric: Sequence[int]) -> bool:

@@ -86,11 +86,17 @@ def _split_unit(text: str) -> tuple[str, str, Unit | None]:
     ]
     for start in starts:
         name, tail = text[:start].strip(" _,/.:-"), text[start:]
-        unit = find_unit(tail)
+        unit = None if _is_numerator(text[:start]) else find_unit(tail)
         if unit is not None and unit.kind in _NAMED_KINDS and _is_unit_of(name, tail, unit):
             return name, tail, unit
     unknown = brackets[-1][1].strip() if brackets else "%" * ("%" in text)
     return text, "" if unknown.isdigit() else unknown, None
+
+
+def _is_numerator(text: str) -> bool:
+    """Whether `text` ends as the `mV/` of `mV/V` does, and not as the `p/` of `p/psig`."""
+    match = re.search(r"([^\W_]{2,}) ?/ ?$", text)
+    return match is not None and find_unit(match[1]) is not None
 
 
 def _is_unit_of(name: str, tail: str, unit: Unit) -> bool:

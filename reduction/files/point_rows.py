@@ -16,6 +16,7 @@ from reduction.files.choosing import (
     require_rows,
     unit_of,
 )
+from reduction.files.decoding import CODE_PAGE, CODE_PAGE_ASSUMED, has_accents
 from reduction.files.errors import NoDataError, listed, named, quoted
 from reduction.files.limits import MAX_POINTS, check_limit
 from reduction.files.records import ReadOptions, Source
@@ -74,7 +75,7 @@ class PointRows:
         for column in columns:
             require_numbers(column)
         gaps = np.array([~is_reading(column.values) for column in columns])
-        kept = ~gaps.any(axis=0)
+        kept = np.asarray(~gaps.any(axis=0))
         torn = np.asarray(gaps.all(axis=0))
         self._warnings += self.table.left_out(torn, "being torn or having no readings")
         for column, gap in zip(columns, gaps, strict=True):
@@ -145,11 +146,14 @@ class PointRows:
     def shared(self, options: ReadOptions) -> Shared:
         """The fields that all points have. Asked for last, since it gathers the warnings."""
         note, excluded = self._note, self._excluded()
+        notes = tuple(_unguarded(note.text(i)) if note else "" for i in self._kept)
+        if self.table.dialect.get("encoding") == CODE_PAGE and has_accents("".join(notes)):
+            self._warnings.append(CODE_PAGE_ASSUMED)
         source = self.table.source_using(self._uses)
         return Shared(
             source=source,
             excluded=excluded,
-            notes=tuple(_unguarded(note.text(i)) if note else "" for i in self._kept),
+            notes=notes,
             warnings=self.table.warnings
             + named(source.name, self._warnings, options.from_settings),
         )

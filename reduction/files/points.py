@@ -26,8 +26,8 @@ from reduction.files.table import Column, Table
 from reduction.problems import InputError
 from reduction.units import Kind
 
-_BEFORE = frozenset({"upstream", "up", "inlet", "supply", "line", "stagnation", "in"})
-_AFTER = frozenset({"back", "backpressure", "downstream", "down", "outlet", "exit", "out"})
+_BEFORE = frozenset({"upstream", "up", "inlet", "supply", "line", "stagnation", "in", "before"})
+_AFTER = frozenset({"back", "backpressure", "downstream", "down", "outlet", "exit", "out", "after"})
 _ACROSS = frozenset(
     {"differential", "dp", "delta", "deltap", "diff", "difference", "drop", "dh", "head"}
 )

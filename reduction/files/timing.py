@@ -31,6 +31,7 @@ _COUNTERS = {
     "iteration",
 }
 _DAY = 86400.0
+_FINE_EPOCHS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _DIALS = (3600.0, _DAY / 2, _DAY)  # mm:ss, a 12-hour clock and a 24-hour one start again
 
 
@@ -73,7 +74,8 @@ def seconds(
     if options.rate is not None:
         return _by_rate(table, column, options.rate, options)
     if column is not None:
-        return _from_column(column, options)
+        time, warnings = _from_column(column, options)
+        return _with_larger_parts(table, column, time), warnings
     if readings.timing is None:
         raise InputError(
             "no column is named as the time; choose it with --time-column, or give the samples "
@@ -157,12 +159,26 @@ def _from_column(column: Column, options: ReadOptions) -> tuple[Floats, list[Not
         return unit_of(column, options.time_unit, "--time-unit", Kind.TIME).to_si(column.values), []
     first, last = column.span or (0.0, 0.0)
     time, meaning = column.values, "seconds"
-    if 1e11 < first < 1e13:
-        time, meaning = time / 1000, "milliseconds"
-    elif 30_000 < first < 70_000 and last - first < 0.5:
+    for name, in_a_second in _FINE_EPOCHS.items():
+        if 1e8 < first / in_a_second < 1e10:
+            time, meaning = time / in_a_second, name
+    dated = 30_000 < first < 70_000 and last - first < 0.5
+    if dated or (0.25 < first < 1 and last - first < 0.02):  # or a time of day alone
         time, meaning = (time - first) * _DAY, "Excel's days"
     message = f"{column} was read as time in {meaning}; give --time-unit if that is wrong"
     return time, [Notice("time-unit-assumed", message)]
+
+
+def _with_larger_parts(table: Table, column: Column, time: Floats) -> Floats:
+    """Adds the columns to the left where one time is split among them, as in `min, sec`."""
+    for left in reversed(table.columns[: column.number - 1]):
+        step = left.unit.scale if left.unit and left.unit.kind is Kind.TIME else float(left.clock)
+        if not (left.count and step and 0 <= np.nanmin(time) <= np.nanmax(time) < step):
+            break
+        if (left.values % 1 > 0).any():
+            break  # the same time again in another unit
+        time = time + (_from_clock(left.values) if left.clock else left.values * step)
+    return time
 
 
 def _from_clock(values: Floats) -> Floats:

@@ -167,3 +167,11 @@ def test_doctor_notices_a_miswired_transducer(lab, gaslab, volts, words):
     assert result.exit_code == 1
     assert words in result.stdout
     assert "its reading is typed" in result.stdout
+
+
+def test_doctor_lists_the_ports_for_whoever_mends_a_faulty_file(lab, gaslab, monkeypatch):
+    monkeypatch.setattr("app.acquisition.checkup.find_devices", lambda server: [])
+    lab.config.write_text('[flow_meter]\ndriver = "alicat"')
+    result = gaslab("doctor", "--config", lab.config)
+    assert (result.exit_code, "'port' is missing" in result.stderr) == (2, True)
+    assert "COM4" in result.stdout

@@ -78,7 +78,9 @@ GAUGE = '[manometers.back]\nport = "COM5"\n'
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("", "empty; start from"),
         ("format = 2", "format 2"),
+        (r'data_folder = "C:\\lab\runs"', "data_folder: write / in place of"),
         ("mains_frequency = 55", "mains_frequency.*50 or 60"),
         ("[flowmeter]", "unknown key 'flowmeter'.*flow_meter"),
         ('[manometers.front]\ndriver = "manual"', "'front'.*upstream"),
@@ -106,3 +108,19 @@ GAUGE = '[manometers.back]\nport = "COM5"\n'
 def test_a_mistake_names_the_key_and_what_is_allowed(load, text, words):
     with pytest.raises(InputError, match=words):
         load(text)
+
+
+def test_choices_may_be_typed_loosely(load):
+    config = load(f'mains_frequency = "50 Hz"\nunits = "SI"\n{GAUGE}driver = "Fluke 700G"')
+    assert (config.mains_frequency, config.units) == (50, "si")
+    assert config.meters["manometers.back"].driver == "fluke700g"
+
+
+@pytest.mark.parametrize(
+    ("encoding", "warnings"), [("utf-8-sig", []), ("utf-16", []), ("cp1252", ["encoding-assumed"])]
+)
+def test_a_file_saved_by_notepad(tmp_path, encoding, warnings):
+    path = tmp_path / "station.toml"
+    path.write_bytes('name = "Prüfstand"\r\nformat = 1\r\n'.encode(encoding))
+    config = load_station_file(path)
+    assert (config.name, [warning.code for warning in config.warnings]) == ("Prüfstand", warnings)

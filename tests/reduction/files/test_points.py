@@ -30,6 +30,7 @@ def assert_is_the_sweep(points):
         "Inlet pressure (psig),Outlet pressure (psig),Meter (L/min),Inlet temp (deg F)\n",
         "Pressure (psig),Backpressure (psig),Flow (l/min),Temp (ºF)\n",
         "Pressure in psig,Back pressure in psig,Flow in L/min,Temperature in degF\n",
+        "P before nozzle (psig),P after nozzle (psig),Q (L/min),T (degF)\n",
         "P1,P2,Q,T\npsig,psig,L/min,°F\n",
         "Pressure (psig),,Flow (L/min),Temperature (degF)\nupstream,back,,\n",
         "Upstream,Back,Flow,Temperature\nPressure (psig),Pressure (psig),L/min,degF\n",
@@ -122,7 +123,7 @@ def test_notes_may_be_absent_or_run_over_lines(tmp_path):
             HEADING.replace("back pressure", "other") + ROWS,
             "no column is named as the back pressure",
         ),
-        (HEADING.replace("L/min", "kg/s") + ROWS, "kg/s, which is not a unit of flow"),
+        (HEADING.replace("L/min", "kg/s") + ROWS, "'kg/s', which is not a unit of flow"),
         (HEADING.replace("temperature (degF)", "Q (L/min)") + ROWS, "the flow could be any of"),
         (HEADING.replace("temperature (degF)", "exclude") + ROWS, "row 2: '68'.*not true or false"),
         (HEADING + ROWS * 2000, "more than 5,000 rows"),
@@ -175,3 +176,22 @@ def test_the_examples_orifice_table(example):
     points = read_orifice_points(example / "orifice.csv", name="part 2")
     assert points.upstream_pressure / PSI == pytest.approx([15.7, 28.0, 37.6])
     assert points.source.name == "part 2"
+
+
+@pytest.mark.parametrize("heading", ["Output (mV/V)", "signal mV/V", "signal [mV / V]"])
+def test_a_bridges_ratio_is_not_taken_for_volts(tmp_path, heading):
+    with pytest.raises(InputError, match="--signal-unit"):
+        read_calibration(save(tmp_path, f"P (psig),{heading}\n20,1.6\n50,4.2\n90,7.7\n"))
+
+
+def test_inches_are_not_taken_for_inches_of_water(tmp_path):
+    with pytest.raises(InputError, match=r"'in', which is not a unit of pressure.*inH2O"):
+        read_orifice_points(save(tmp_path, "Δh (in),Q (L/min)\n3,27.2\n6,38.5\n"))
+
+
+@pytest.mark.parametrize(("note", "warnings"), [("утечка", ["encoding-assumed"]), ("75 °F", [])])
+def test_a_note_in_a_code_page_is_doubted_and_the_numbers_are_not(tmp_path, note, warnings):
+    content = HEADING.replace("\n", ",note\n") + ROWS.replace("\n", f",{note}\n")
+    points = nozzle(tmp_path, content.encode("cp1251"))
+    assert_is_the_sweep(points)
+    assert codes(points) == warnings

@@ -74,6 +74,8 @@ FORMS = {
     "remarks after the numbers": f"{HEADING}\n" + lines("{t},{p} # valve 2"),
     "an unusual name with a unit": "Log time (s),Supply (psig)\n" + lines(),
     "heading repeated early": f"{HEADING}\n{lines(rows=ROWS[:2])}{HEADING}\n{lines(rows=ROWS[2:])}",
+    "minutes worked out beside seconds": "t (min),t (s),P (psig)\n"
+    + "".join(f"{t / 60:.8f},{t},{p}\n" for t, p in zip(TIMES, PSIG, strict=True)),
     "upper case": CLEAN.upper(),
     "columns swapped": "P (psig),t (s)\n" + lines("{p},{t}"),
     "extra columns": "n,time (s),,T (degF),P (psig),ln P,valve\n" + lines("{i},{t},,70,{p},4,open"),
@@ -178,13 +180,37 @@ def test_clock_times_count_from_the_first_row_and_run_over_midnight(tmp_path, fo
 
 
 @pytest.mark.parametrize(
-    ("start", "second"), [(1.6e12, 1000), (45000.5, 1 / 86400), (3290793765, 1)]
+    ("start", "second"),
+    [
+        (1.6e12, 1e3),
+        (1.6e15, 1e6),
+        (1.6e18, 1e9),
+        (45000.5, 1 / 86400),
+        (0.55, 1 / 86400),
+        (3290793765, 1),
+    ],
 )
 def test_epochs_of_unix_excel_and_labview(tmp_path, start, second):
     rows = [(repr(start + second * float(t)), p) for t, p in ROWS]
     found = capture(tmp_path, "Time,P (psig)\n" + lines(rows=rows))
     np.testing.assert_allclose(found.time - found.time[0], TIMES, atol=1e-5)
     assert codes(found) == ["time-unit-assumed"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "form"),
+    [("min,sec", "%M,%S.%f"), ("hour,min,sec", "%H,%M,%S.%f"), ("Time,us", "%H:%M:%S,%f")],
+)
+def test_a_time_split_among_columns_is_joined(tmp_path, heading, form):
+    start = datetime.datetime(2019, 3, 4, 13, 20, 55)
+    rows = [((start + datetime.timedelta(seconds=float(t))).strftime(form), p) for t, p in ROWS]
+    found = capture(tmp_path, f"{heading},P (psig)\n{lines(rows=rows)}")
+    np.testing.assert_allclose(found.time - found.time[0], TIMES, atol=1e-9)
+
+
+def test_a_title_lends_no_unit_to_another_quantity(tmp_path):
+    content = "Pressure in psig, time in s\nTime,Pressure\n" + lines()
+    assert_is_the_sample(capture(tmp_path, content, unit="psig"))
 
 
 @pytest.mark.parametrize(
