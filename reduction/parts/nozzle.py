@@ -1,6 +1,5 @@
 """The nozzle's back-pressure sweeps and its critical pressure ratio: the handout's item 1."""
 
-import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,7 +9,12 @@ from numpy.typing import NDArray
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
 from reduction.files.records import NozzlePoints, Source
-from reduction.parts.critical import CriticalPoint, SweepReadings, find_critical_points
+from reduction.parts.critical import (
+    CriticalPoint,
+    SweepReadings,
+    find_critical_points,
+    mean_critical_ratio,
+)
 from reduction.problems import NotEnoughDataError, Notice
 from reduction.stats import Estimate, mean_with_limits
 from reduction.units import from_si
@@ -106,19 +110,8 @@ def reduce_nozzle(points: NozzlePoints, ambient: Conditions) -> NozzleResult:
     for sweep in sweeps:
         warnings += [n.about(f"{name}, sweep at {sweep.label}") for n in sweep.critical.warnings]
 
-    mean = _mean_ratio([sweep.critical.ratio for sweep in sweeps])
+    mean = mean_critical_ratio([sweep.critical for sweep in sweeps])
     return NozzleResult(points, sweeps, mean, (*warnings, *_check_ratio(mean)))
-
-
-def _mean_ratio(ratios: list[Estimate]) -> Estimate:
-    """The sweeps share one fit, so their own limits do not average out. Their scatter is added."""
-    found = [(r.value, r.low or r.value, r.high or r.value) for r in ratios if r.value is not None]
-    if not found:
-        return Estimate(None)
-    value, low, high = np.mean(found, axis=0).tolist()
-    scatter = mean_with_limits([each[0] for each in found]).half_width or 0.0
-    below, above = math.hypot(value - low, scatter), math.hypot(high - value, scatter)
-    return Estimate(value, value - below, min(value + above, 1.0))
 
 
 def inlet_temperature(

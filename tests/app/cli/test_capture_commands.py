@@ -9,6 +9,11 @@ from PIL import Image
 ROOM = "--ambient-pressure", "14.58 psia"
 
 
+def assert_estimate(ours, theirs, unit):
+    assert ours.pop("unit") == unit
+    assert ours == pytest.approx(theirs, rel=1e-6)
+
+
 @pytest.fixture
 def fit(example):
     return (
@@ -24,8 +29,8 @@ def test_a_capture_alone_gives_the_experiments_line(gaslab_json, fit, expected):
     (run,) = gaslab_json(*fit, *ROOM, "--window", *theirs["window"], "--diameter", "0.040 in")[
         "runs"
     ]
-    assert run["slope"] == pytest.approx(theirs["slope"] | {"unit": "1/s"}, rel=1e-6)
-    assert run["intercept"] == pytest.approx(theirs["intercept"] | {"unit": "ln(psia)"}, rel=1e-6)
+    assert_estimate(run["slope"], theirs["slope"], "1/s")
+    assert_estimate(run["intercept"], theirs["intercept"], "ln(psia)")
     assert run["k_prime"]["value"] == pytest.approx(theirs["slope"]["value"] / 0.04**2, rel=1e-6)
 
 
@@ -95,8 +100,8 @@ def test_a_missing_file_is_named(gaslab, command, tmp_path):
 def test_calibrate(gaslab, gaslab_json, example, expected):
     line = gaslab_json("calibrate", example / "calibration.csv")
     theirs = expected["handout"]["calibration"]
-    assert line["slope"] == pytest.approx(theirs["slope"] | {"unit": "psi/mV"}, rel=1e-6)
-    assert line["intercept"] == pytest.approx(theirs["intercept"] | {"unit": "psig"}, rel=1e-6)
+    assert_estimate(line["slope"], theirs["slope"], "psi/mV")
+    assert_estimate(line["intercept"], theirs["intercept"], "psig")
     assert "1.1606 ± 0.0021 psi/mV" in gaslab("calibrate", example / "calibration.csv").stdout
 
 

@@ -32,7 +32,7 @@ def test_a_transducer_lost_in_mid_run_leaves_a_marked_gap_and_comes_back(student
     steps = pd.Series(capture.time).diff()
     assert capture.time[steps.argmax() - 1] == pytest.approx(5 + 3 + 20, abs=0.5)
     assert (steps > 0.21).sum() == 1
-    assert "gap" in student.page.status.text()
+    assert "samples are missing" in student.page.status.text()
 
 
 def test_a_lost_meter_is_typed_until_it_is_back(student):

@@ -74,7 +74,9 @@ def test_from_filling_the_tank_to_a_file_that_gives_the_holes_coefficient(
     )
     # The valve was opened 3 s after Record, and the 5 s before Record are kept.
     assert fit["runs"][0]["window"][0] == pytest.approx(8, abs=1)
-    assert fit["refined"]["runs"][0]["discharge_coefficient"]["value"] == pytest.approx(0.78, 0.02)
+    assert fit["refined"]["tank"]["runs"][0]["discharge_coefficient"]["value"] == pytest.approx(
+        0.78, 0.02
+    )
     assert pd.read_csv(capture, comment="#").shape[0] > fit["runs"][0]["points"]
 
 
@@ -141,5 +143,5 @@ MANUAL_STATION = """
 format = 1
 [flow_meter]
 driver = "manual"
-reference = "room"
+reference = { pressure = "14.58 psia", temperature = "76.1 degF" }
 """

@@ -1,0 +1,53 @@
+"""The window on a running clock, and as a process of its own."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from app.acquisition import Station
+from app.station.procedure import Step
+from app.window.application import application
+from app.window.errors import log_path
+from app.window.main import StationWindow
+from tests.app.window.student import Student
+from tests.drivers.waiting import wait_until
+
+
+def test_the_tour_goes_through_every_page_and_ends_with_a_report(sit_down):
+    student, seen = sit_down(), []
+    window = student.window
+    student.station.set_speed = lambda speed: None  # a manual clock has none
+    student.click(window.start_page.tour)
+    while window.tour:
+        student.wait(5 if window.checklist.step is not Step.BLEEDDOWN else 1)
+        seen.append(window.checklist.step)
+    student.until(lambda: window.desk.finished)
+    assert set(seen) == set(Step) - {Step.START}
+    assert "Every part is done" in student.prompt
+    assert "SIMULATED" in window.desk.finished.report.read_text(encoding="utf-8").upper()
+
+
+def test_the_tour_can_be_taken_over_and_gives_the_speed_back(qtbot):
+    application()
+    with Station.on_rig(speed=2) as station:
+        student = Student(qtbot, window := StationWindow(station))
+        window.show()
+        student.click(window.start_page.tour)
+        student.until(lambda: window.page.entries.table.rowCount())
+        assert station.clock.speed == 20
+        student.click(window.banners.tour.button)
+        assert (window.tour, station.clock.speed) == (None, 2)
+        window.close()
+        student.until(window.isHidden)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the log where Linux keeps it")
+def test_gaslab_opens_the_window_and_closes_it_on_a_signal(example):
+    command = [sys.executable, "-m", "app", "station", example, "--simulate"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as gaslab:
+        wait_until(log_path().exists, timeout=120)
+        gaslab.send_signal(signal.SIGTERM)
+        assert "Traceback" not in gaslab.communicate(timeout=120)[1]
+    assert gaslab.returncode == 0
