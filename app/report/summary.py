@@ -108,5 +108,5 @@ def _tank(results: Results, units: DisplayUnits) -> Iterator[Headline]:
             yield Headline(8, f"Slope, {each.label}", each.slope, "1/s")
     fastest = quickest(used_runs(results))
     if early := fastest.study.early:
-        name = f"Slope error with the baseline left in, {fastest.label} run"
+        name = f"Slope error with the baseline left in, {fastest.label}"
         yield Headline(9, name, Estimate(early.slope_change), "%")

@@ -16,7 +16,7 @@ FEWEST_SAMPLES = 48  # below this, one stretch of noise can pass for another
 # The least by which two teams' own readings differ, for each column of each kind of table.
 SCATTER = {
     "calibration": (0.02, 0.02),  # mV, psig
-    "nozzle": (0.05, 0.02, 0.02),  # L/min, psig, psig
+    "nozzle": (0.05, 0.02, 0.05),  # L/min, psig, psig; the back pressure is set anew for each row
     "orifice": (0.05, 0.02, 0.1),  # L/min, psig, inH2O
     "run": (0.1, 0.2),  # psig, s
 }

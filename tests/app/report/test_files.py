@@ -44,7 +44,7 @@ def test_a_fit_repeated_from_the_tidy_csv_gives_the_reports_line(report):
 def test_the_workbook_has_a_sheet_a_part_and_numbers_as_numbers(report, expected):
     book = openpyxl.load_workbook(report / "results.xlsx")
     assert {"Nozzle", "Orifice meter", "Calibration", "Bleed-down"} < set(book.sheetnames)
-    meter = pd.read_excel(report / "results.xlsx", "Orifice meter")
+    meter = pd.read_excel(report / "results.xlsx", "Orifice meter", engine="openpyxl")
     wanted = [point["discharge_coefficient"] for point in expected["handout"]["orifice"]]
     assert meter["C_d"].tolist() == pytest.approx(wanted, rel=1e-4)
     summary = {name: cells for name, *cells in book["Summary"].values}

@@ -2,6 +2,7 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 
 from app.review import review_class, review_json
@@ -43,6 +44,19 @@ def test_shared_readings_are_found_in_every_form(recorded, tmp_path):
             ("The readings in bleeddown-0.040.csv also", "The readings in nozzle.csv also")
         )
         assert "Team 0 (team-000)" in flag["message"]
+
+
+def test_sweeps_typed_with_the_handouts_round_pressures_are_not_called_the_same(recorded, tmp_path):
+    """Their choked flows agree too, as two teams' can at one station. Only the falls differ."""
+    tables = [pd.read_csv(each / "nozzle.csv", comment="#").iloc[:, :4] for each in recorded]
+    upstream, back, flow, _ = tables[0]
+    for each, table in zip(recorded, tables, strict=True):
+        folder = shutil.copytree(each, tmp_path / each.name)
+        table[[upstream, back]] = (table[[upstream, back]] / 5).round() * 5
+        table[flow] = table[flow].mask(table[back] < 0.7 * table[upstream], tables[0][flow])
+        table.round(1).to_csv(folder / "typed.csv", index=False)
+        edit(folder, lambda keys: keys.update(nozzle={"file": "typed.csv"}, bleeddown=[]))
+    assert [codes(team) for team in teams_of(tmp_path)] == [{"missing"}] * 2
 
 
 def test_work_handed_in_twice_counts_once(add_team, tmp_path):
