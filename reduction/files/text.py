@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from reduction.files import labview, recording
+from reduction.files import labview, limits, recording
 from reduction.files.blocks import parse_block
 from reduction.files.builder import Builder
 from reduction.files.cells import CLOCK
@@ -79,11 +79,23 @@ def _split(block: str) -> list[str]:
 
 
 def read_text(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
+    _check_length(file)
     sample = file.read(SAMPLE_BYTES)
     file.seek(0)
     encoding, errors = find_encoding(sample)
     with io.TextIOWrapper(file, encoding, errors) as text:
         return _read_lines(_Lines(text), source, options, encoding_name(sample))
+
+
+def _check_length(file: BinaryIO) -> None:
+    """Counting lines is far quicker than reading them, so a file with too many is refused first."""
+    if file.seek(0, io.SEEK_END) > limits.MAX_ROWS:
+        file.seek(0)
+        lines = 0
+        while block := file.read(1 << 20):
+            lines += block.count(b"\n") or block.count(b"\r")
+            check_limit(lines, limits.MAX_ROWS, "rows")
+    file.seek(0)
 
 
 def _read_lines(lines: _Lines, source: Source, options: ReadOptions, encoding: str) -> Table:
@@ -114,7 +126,9 @@ def _read_lines(lines: _Lines, source: Source, options: ReadOptions, encoding: s
     }
     table = reader.table(source, dialect)
     if _tail_counts(lines.tail, head):
-        ragged = _lost_digits(lines.tail, last[-20:]) and not table.transposed
+        ragged = (
+            _lost_digits(lines.tail, last[-20:], reader.builder.decimal) and not table.transposed
+        )
         return replace(table, ragged_end=ragged)
     if is_blank([lines.tail]):
         return table
@@ -141,9 +155,10 @@ def _tail_counts(tail: str, head: list[str]) -> bool:
     return any(re.match(r'"?#\s*complete:', line) for line in [*head, tail])
 
 
-def _lost_digits(tail: str, before: list[str]) -> bool:
+def _lost_digits(tail: str, before: list[str], decimal: str) -> bool:
     """Whether the last number is cut short, going by the lines before it."""
-    endings = [re.search(r"\d([.,]\d*)?([eE][-+]?\d*)?$", line[-40:]) for line in [*before, tail]]
+    ending = re.compile(rf"\d([{decimal}]\d*)?([eE][-+]?\d*)?$")
+    endings = [ending.search(line[-40:]) for line in [*before, tail]]
     digits = [len(match[0]) for match in endings if match]
     return len(digits) > 10 and endings[-1] is not None and digits[-1] < min(digits[:-1])
 

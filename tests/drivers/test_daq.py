@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from nidaqmx.errors import DaqError
+from nidaqmx.errors import DaqError, DaqNotSupportedError, RpcError
 
 from drivers import InstrumentError, ManualClock
 from drivers.constants import PSI
@@ -171,6 +171,18 @@ def test_each_error_has_advice_and_keeps_nis_words(codes, words):
         message = str(explain(DaqError("What NI said.", code)))
         assert words in message
         assert f"What NI said. Status Code: {code}" in message
+
+
+@pytest.mark.parametrize(
+    ("error", "words"),
+    [
+        (DaqNotSupportedError("macOS"), "Windows or Linux"),
+        (RpcError(14, "unavailable"), "`grpc_server`"),
+        (OSError("bad library"), "Install the current NI-DAQmx"),
+    ],
+)
+def test_faults_with_no_code_have_advice_too(error, words):
+    assert words in str(explain(error))
 
 
 def test_devices_are_listed(server):

@@ -175,3 +175,18 @@ def test_doctor_lists_the_ports_for_whoever_mends_a_faulty_file(lab, gaslab, mon
     result = gaslab("doctor", "--config", lab.config)
     assert (result.exit_code, "'port' is missing" in result.stderr) == (2, True)
     assert "COM4" in result.stdout
+
+
+def test_record_ends_on_time_and_exits_1_when_the_daq_stays_unplugged(lab, gaslab, tmp_path):
+    out, signal = tmp_path / "run.csv", lab.daq.signal
+
+    def unplug_once_recording(times):
+        lab.daq.plugged_in = not out.exists()
+        return signal(times)
+
+    lab.daq.signal = unplug_once_recording
+    result = gaslab("record", "--config", lab.config, "--out", out, "--duration", 1.5)
+    assert (result.exit_code, "unplugged" in result.stderr) == (1, True)
+    *_, gap, end = out.read_text().splitlines()
+    assert gap.startswith("# gap: no samples from here on")
+    assert end.startswith("# complete: ")

@@ -126,3 +126,22 @@ def test_ctrl_c_completes_the_file(tmp_path):
         process.send_signal(signal.SIGINT)
     assert process.returncode == 0
     assert (tmp_path / "run.csv").read_text().splitlines()[-1].startswith("# complete: ")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a process's file size")
+def test_a_disk_that_fills_in_mid_row_leaves_only_whole_rows(tmp_path, gaslab_json):
+    """The system itself refuses the writes here, and in every spare place too."""
+    script = (
+        "from resource import *; from app.cli import main;"
+        "setrlimit(RLIMIT_FSIZE, (5000, 5000)); main()"
+    )
+    out = tmp_path / "run.csv"
+    options = ["--simulate", "--out", out, "--rate", "1000", "--duration", "1", "--speed", "10"]
+    places = dict.fromkeys(("HOME", "TMPDIR"), str(tmp_path))
+    command = [sys.executable, "-B", "-c", script, "record", *options]
+    result = subprocess.run(command, env=os.environ | places, capture_output=True, text=True)
+    assert (result.returncode, "Traceback" in result.stderr) == (1, False)
+    assert "Saved" not in result.stdout
+    read = gaslab_json("inspect", out)
+    whole = out.read_text().partition("(mV)\n")[2].count("\n")
+    assert (read["rows"], read["complete"]) == (whole, False)

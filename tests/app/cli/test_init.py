@@ -69,3 +69,15 @@ def test_nothing_to_draft(gaslab, tmp_path, name, message):
     result = gaslab("init", tmp_path / name)
     assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert message in result.stderr
+
+
+def test_unnamed_channels_and_unreadable_files(gaslab_json, tmp_path):
+    save(tmp_path, "time (s),A,B\n" + lines("{t},{p},70"), "run.csv")
+    save(tmp_path, b"PK\x03\x04 and no more", "cut.xlsx")
+    found = gaslab_json("init", tmp_path)
+    assert {each["file"]: each["part"] for each in found["files"]} == {
+        "cut.xlsx": None,
+        "run.csv": "bleeddown",
+    }
+    assert 'pressure_column = "FILL IN"' in found["draft"]
+    assert 'unit = "FILL IN"' in found["draft"]

@@ -78,10 +78,22 @@ def test_a_long_text_with_no_table_is_refused_at_its_start(tmp_path):
         read_table(save(tmp_path, "some words\n" * 50_000))
 
 
-def test_past_the_limit_on_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr("reduction.files.limits.MAX_ROWS", 20_000)
-    with pytest.raises(InputError, match="more than 20,000 rows"):
+@pytest.mark.parametrize("end", [b"\n", b"\r"])
+def test_too_many_rows_are_refused_before_any_is_parsed(tmp_path, monkeypatch, end):
+    monkeypatch.delattr("reduction.files.text.Grid")
+    with pytest.raises(InputError, match="more than 50,000,000 rows"):
+        read_table(save(tmp_path, b"1" + end * 50_000_001))
+
+
+def test_past_the_limit_on_cells(tmp_path, monkeypatch):
+    monkeypatch.setattr("reduction.files.limits.MAX_CELLS", 40_000)
+    with pytest.raises(InputError, match="more than 40,000 cells"):
         capture(tmp_path, "t (s),V\n" + "".join(long_rows()))
+
+
+def test_the_last_row_of_a_long_file_needs_no_line_end(tmp_path):
+    found = capture(tmp_path, "t (s),V\n" + "".join(long_rows()).rstrip())
+    np.testing.assert_array_equal(found.values, VALUES)
 
 
 def test_text_is_read_without_the_heavy_libraries(tmp_path):

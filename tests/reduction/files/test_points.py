@@ -195,3 +195,14 @@ def test_a_note_in_a_code_page_is_doubted_and_the_numbers_are_not(tmp_path, note
     points = nozzle(tmp_path, content.encode("cp1251"))
     assert_is_the_sweep(points)
     assert codes(points) == warnings
+
+
+def test_ditto_marks(tmp_path):
+    rows = "90,5,94.1\n'',70,88.2\nditto,80,60.3\n"
+    assert_is_the_sweep(nozzle(tmp_path, "P1 (psig),P2 (psig),Q (L/min)\n" + rows))
+
+
+def test_a_table_that_may_be_cut_off_keeps_its_last_point_and_says_so(tmp_path):
+    rows = "".join(f"90,{back},94.1\n" for back in range(12))
+    points = nozzle(tmp_path, "P1 (psig),P2 (psig),Q (L/min)\n" + rows[:-3])
+    assert (len(points.flow), codes(points)) == (12, ["short-end"])

@@ -76,6 +76,9 @@ FORMS = {
     "heading repeated early": f"{HEADING}\n{lines(rows=ROWS[:2])}{HEADING}\n{lines(rows=ROWS[2:])}",
     "minutes worked out beside seconds": "t (min),t (s),P (psig)\n"
     + "".join(f"{t / 60:.8f},{t},{p}\n" for t, p in zip(TIMES, PSIG, strict=True)),
+    "R's row names": '"time (s)" "P (psig)"\n' + lines('"{i}" {t} {p}'),
+    "the unit in the next column": "time (s),reading,unit\n" + lines("{t},{p},psig"),
+    "counted from the start": "seconds since start,P (psig)\n" + lines(),
     "upper case": CLEAN.upper(),
     "columns swapped": "P (psig),t (s)\n" + lines("{p},{t}"),
     "extra columns": "n,time (s),,T (degF),P (psig),ln P,valve\n" + lines("{i},{t},,70,{p},4,open"),
@@ -208,6 +211,11 @@ def test_a_time_split_among_columns_is_joined(tmp_path, heading, form):
     np.testing.assert_allclose(found.time - found.time[0], TIMES, atol=1e-9)
 
 
+def test_a_twelve_hour_clock_in_spaced_text(tmp_path):
+    rows = [(f"3/4/2019 1:20:{float(t):04.1f} PM", p) for t, p in ROWS]
+    assert_is_the_sample(capture(tmp_path, lines("{t} {p}", rows), unit="psig"))
+
+
 def test_a_title_lends_no_unit_to_another_quantity(tmp_path):
     content = "Pressure in psig, time in s\nTime,Pressure\n" + lines()
     assert_is_the_sample(capture(tmp_path, content, unit="psig"))
@@ -256,8 +264,10 @@ def test_a_short_row_never_lends_its_cells_to_other_columns(tmp_path):
     assert_is_the_sample(capture(tmp_path, content), without=[7])
 
 
-def test_a_file_cut_off_in_a_number_loses_that_row(tmp_path):
-    found = capture(tmp_path, CLEAN[:-5])
+@pytest.mark.parametrize("content", [CLEAN, EUROPEAN], ids=["points", "commas"])
+@pytest.mark.parametrize("lost", [2, 3, 4, 5])
+def test_a_file_cut_off_in_a_number_loses_that_row(tmp_path, content, lost):
+    found = capture(tmp_path, content[:-lost])
     assert_is_the_sample(found, without=[23])
     assert "middle of a number" in found.warnings[0].message
 
@@ -318,6 +328,10 @@ def test_a_column_is_chosen_by_name_or_number(tmp_path, choice):
         (CLEAN.replace("psig", "psi"), {}, "gauge or absolute; give --unit psig or --unit psia"),
         (CLEAN.replace("psig", "counts"), {}, "'counts', which is not a unit.*--unit"),
         (CLEAN.replace("(s)", "(ticks)"), {}, "'ticks', which is not a unit of time.*--time-unit"),
+        (CLEAN.replace("psig", "x10 psig"), {}, "'x10 psig', which is not a unit"),
+        ("Time,P (psig)\n" + lines("13:05,{p}") + lines("13:06,{p}"), {}, "without its seconds"),
+        ("t (s),P (psig),P (psig)\n" + lines("{t},{p},1"), {"pressure_column": "P"}, "same name"),
+        (b"TDSh" + bytes(40), {}, "index of a TDMS file"),
         (CLEAN, {"unit": "degF"}, "not a unit of pressure or voltage"),
         (CLEAN, {"pressure_column": "presure"}, "did you mean 'pressure'"),
         (CLEAN, {"pressure_column": 3}, "there is no column '3'"),
