@@ -86,10 +86,9 @@ def combine(value: float, terms: Iterable[Term]) -> Budget:
     One factor for the effective degrees of freedom would hold the truth too seldom: when three
     holes happen to agree, it takes their small scatter for well known.
     """
-    from GTC import function, ureal
-
     present = [term for term in terms if term.standard]
-    total = function.sum([ureal(0, abs(t.standard), t.degrees_of_freedom) for t in present])
+    standard = math.hypot(*(term.standard for term in present))
+    doubt = sum((term.standard / standard) ** 4 / term.degrees_of_freedom for term in present)
     squares = [(student_t(term.degrees_of_freedom) * term.standard) ** 2 for term in present]
     contributions = [
         Contribution(term.name, abs(term.standard), term.degrees_of_freedom, square / sum(squares))
@@ -100,6 +99,6 @@ def combine(value: float, terms: Iterable[Term]) -> Budget:
     return Budget(
         Estimate(float(value), float(value / factor), float(value * factor)),
         tuple(sorted(contributions, key=lambda each: -each.share)),
-        float(total.u),
-        float(total.df),
+        standard,
+        1 / doubt if doubt else math.inf,
     )
