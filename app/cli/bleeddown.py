@@ -122,7 +122,7 @@ def _print_runs(runs: Sequence[Run], diameter: float | None, units: DisplayUnits
 
 
 def _print_model(refined: Refined, units: DisplayUnits) -> None:
-    from app.display import format_estimate, format_value
+    from app.display import format_estimate
 
     if refined.tank is None:
         return
@@ -132,7 +132,7 @@ def _print_model(refined: Refined, units: DisplayUnits) -> None:
             "{:.12g} to {:.12g}".format(*run.source.run.window),
             format_estimate(run.effective_diameter, units.length),
             format_estimate(run.discharge_coefficient),
-            format_value(run.lowest_temperature, units.temperature, 3),
+            format_estimate(run.coldest, units.temperature),
             format_estimate(run.escaped, units.mass),
         )
         for run in refined.tank.runs

@@ -75,6 +75,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.addItem(line)
         return line
 
+    def keep_in_view(self, y: float) -> None:
+        self.addItem(pg.InfiniteLine(from_si(y, self._units[1]), angle=0, pen=pg.mkPen(None)))
+
     def band(self, low: float, high: float, colour: str = ORANGE) -> pg.LinearRegionItem:
         """A shaded stretch of x. `setMovable(True)` lets it be dragged."""
         fill = QColor(colour)

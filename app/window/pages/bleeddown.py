@@ -125,8 +125,9 @@ class BleeddownPage(Page):
             times, signal = thinned(*transducer.history(seconds))
             self._show_trace(times - desk.station.clock.now(), desk.calibration.line.at(signal))
             self.plots.align(0.0)
-            rough = " Pressures are rough until you calibrate." * (not desk.calibrated)
-            self.status.say(f"Not recording. Record keeps the last {PRE_TRIGGER:.0f} s too.{rough}")
+            more = f" Record keeps the last {PRE_TRIGGER:.0f} s too."
+            more += " Pressures are rough until you calibrate." * (not desk.calibrated)
+            self.status.say("Not recording." + more * (pressure is not None))
 
     def _show_run(self, run: ActiveRun) -> None:
         desk, typed = self.desk, isinstance(run, TypedRun)

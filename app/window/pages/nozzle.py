@@ -79,8 +79,9 @@ class NozzlePage(PointsPage):
         if self.desk.show_answers and critical.value is not None:
             colour = curve.opts["pen"].color().name()
             low, high = critical.low or critical.value, critical.high or critical.value
-            text = pg.TextItem(format_estimate(critical, self.units.gauge), colour, anchor=(1, 1))
+            words = format_estimate(critical, self.units.gauge)
+            text = pg.TextItem(words, colour, anchor=(-0.05, 0.6), fill=(255, 255, 255, 210))
             flow = from_si(sweep.critical.choked_flow, self.units.flow)
-            text.setPos(from_si(high, self.units.gauge), flow * 1.01)
+            text.setPos(from_si(high, self.units.gauge), flow)
             self.plot.addItem(text)
             self.critical_marks += [text, self.plot.band(low, high, colour)]

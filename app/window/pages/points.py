@@ -34,6 +34,8 @@ class FlowStrip(Plot):
         self._station = desk.station
         self._flow = self.curve(BLUE)
         self.setXRange(-120, 0, padding=0.01)
+        if desk.station.flow_meter.manual:
+            self.hide()
 
     def refresh(self) -> None:
         times, flows = self._station.flow_meter.history(120.0)

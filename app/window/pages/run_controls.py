@@ -37,14 +37,15 @@ class RateChoice(QComboBox):
         super().__init__()
         self._transducer = transducer
         self.setAccessibleName("Collection rate")
+        self.setPlaceholderText("—")
         for rate in procedure.RATES:
             self.addItem(f"{rate} Hz", rate)
-        self.setEnabled(not transducer.manual)
         self.activated.connect(lambda _: transducer.set_rate(self.currentData()))
 
     def refresh(self) -> None:
         if not self.view().isVisible():
-            self.setCurrentIndex(self.findData(round(self._transducer.rate)))
+            rate = 0 if self._transducer.manual else round(self._transducer.rate)
+            self.setCurrentIndex(self.findData(rate))
 
 
 class TypedReading(QWidget):

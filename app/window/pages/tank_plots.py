@@ -31,6 +31,7 @@ class TankPlots(QWidget):
         self._plots = self.pressure, self.logarithm
         for level in (START_PRESSURE, CLOSING_PRESSURE, END_PRESSURE):
             self.pressure.guide(level, setting(level, units.gauge), above=level == CLOSING_PRESSURE)
+        self.pressure.keep_in_view(0.85 * END_PRESSURE)  # room for the lowest guide's name
         self.curves = [plot.curve(BLUE) for plot in self._plots]
         self.fit = self.logarithm.curve(INK, dashed=True)
         self.regions = [plot.band(0.0, 1.0) for plot in self._plots]

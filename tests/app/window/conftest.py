@@ -22,7 +22,7 @@ def sit_down(qtbot, tmp_path):
         station.start()
         windows.append(window := StationWindow(station, folder))
         window.resize(1366, 700)
-        with qtbot.waitActive(window):
+        with qtbot.waitExposed(window):
             window.show()
         return Student(qtbot, window)
 
