@@ -1,14 +1,19 @@
 """The bleed-downs as the report shows them: each with one name and one colour throughout."""
 
+from __future__ import annotations
+
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from app.display import PALETTE
 from app.report.text import run_labels
 from reduction.analysis import Results, RunOutcome
 from reduction.parts import TankRun, TimeAxisStudy, study_time_axis
-from reduction.refined import ModelRun
+
+if TYPE_CHECKING:
+    from reduction.refined import ModelRun
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 from statistics import median
 
 from app.display import DisplayUnits, format_value
@@ -44,14 +45,13 @@ def middle(teams: Iterable[Team], measure: Measure) -> float | None:
 def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple[int, str]]:
     """Flags each result that is far from its peers'. Returns team numbers and measures' keys."""
     found = set()
-    for measure in (each for each in MEASURES if each.judged):
+    for measure in (each for each in MEASURES if not each.judged_by):
         groups = list(_peer_groups([t for t in teams if t.estimate(measure)], measure))
         spreads = [_departures(peers, measure) for _, peers, _ in groups]
         pooled = [departure for spread in spreads for departure in spread]
         for (judged, peers, where), spread in zip(groups, spreads, strict=True):
-            # The scatter of a few teams is itself uncertain, so their limit is wider.
             scatter = _SIGMA_PER_MAD * max(median(spread), median(pooled))
-            limit = max(4 * (1 + 4 / len(peers)) * scatter, measure.least)
+            limit = max(_sigmas(len(peers)) * scatter, measure.least)
             centre, unit = median(values(peers, measure)), measure.unit(units)
             for team, value in zip(judged, values(judged, measure), strict=True):
                 if abs(departure := measure.departure(value, centre)) > limit:
@@ -63,6 +63,19 @@ def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple
                     team.flags.append(Notice("outlier", message))
                     found.add((team.number, measure.key))
     return frozenset(found)
+
+
+def _sigmas(count: int) -> float:
+    """How far is far. The scatter of a few values is itself uncertain, so their limit is wider."""
+    return 4 * (1 + 4 / count)
+
+
+def usual(
+    teams: Iterable[Team], measure: Measure, outliers: frozenset[tuple[int, str]]
+) -> list[Team]:
+    """Those whose result speaks for their station."""
+    key = measure.judged_by or measure.key
+    return [t for t in teams if t.estimate(measure) and (t.number, key) not in outliers]
 
 
 def _peer_groups(
@@ -89,32 +102,42 @@ def station_findings(
 ) -> Iterator[Finding]:
     for station, own in by_station(teams).items():
         for measure in MEASURES:
-            usual = [
-                t for t in own if t.estimate(measure) and (t.number, measure.key) not in outliers
-            ]
+            sound = usual(own, measure, outliers)
             others = [team for team in teams if team.station != station]
-            yield from _drift(station, usual, measure, units)
+            yield from _drift(station, sound, measure, units)
             if station and not measure.per_station:
-                yield from _offset(station, usual, others, measure, units)
+                yield from _offset(station, sound, others, measure, units)
 
 
 def _drift(
     station: str, teams: list[Team], measure: Measure, units: DisplayUnits
 ) -> Iterator[Finding]:
-    """A line through the days' medians, if its slope is twice its own 95% limit and matters."""
+    """A line through the days' medians, if its slope is beyond chance and matters."""
     days = by_date(teams)
     if len(days) < _FEWEST_DATES:
         return
     centre, first, last = median(values(teams, measure)), min(days), max(days)
-    levels = [measure.departure(median(values(day, measure)), centre) for day in days.values()]
-    line = fit_line([(date - first).days for date in days], levels)
+    levels = {
+        (date - first).days: measure.departure(median(values(day, measure)), centre)
+        for date, day in days.items()
+    }
+    levels = _without_odd_days(levels, measure.least)
+    line = fit_line(list(levels), list(levels.values()))
     size = line.slope * (last - first).days
-    if abs(size) > measure.least / 2 and abs(line.slope) > 2 * (
-        line.slope_estimate.half_width or 0
-    ):
+    if abs(size) > measure.least / 2 and abs(line.slope) > _sigmas(line.points) * line.slope_error:
         change = measure.departure_text(size, units)
         message = f"{measure.name} drifted by {change} from {first} to {last}"
         yield Finding(station, measure, "drift", size, message)
+
+
+def _without_odd_days(levels: dict[int, float], least: float) -> dict[int, float]:
+    """Less those far from the Theil-Sen line, since one bad afternoon would hide a term's drift."""
+    slope = median((levels[b] - levels[a]) / (b - a) for a, b in combinations(levels, 2))
+    centre = median(level - slope * day for day, level in levels.items())
+    off = {day: abs(level - slope * day - centre) for day, level in levels.items()}
+    limit = max(_sigmas(len(levels)) * _SIGMA_PER_MAD * median(off.values()), least)
+    kept = {day: level for day, level in levels.items() if off[day] <= limit}
+    return kept if len(kept) >= _FEWEST_DATES else levels
 
 
 def _offset(

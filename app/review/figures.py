@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from app.display import PALETTE, DisplayUnits
 from app.report.plotting import ALERT, INK, Plot, label, legend_name
 from app.review import measures
-from app.review.comparing import by_date, by_station, middle, values
+from app.review.comparing import by_date, by_station, middle, usual, values
 from app.review.measures import Measure
 from app.review.model import Review, Team
 from app.review.tables import NO_STATION
@@ -110,14 +111,9 @@ def _history(
         unit = measure.departure_unit(units)
         for _, teams, style in _stations(review):
             centre = middle(teams, measure) or 0.0
-            usual = [t for t in teams if (t.number, measure.key) not in review.outliers]
-            days = {
-                date2num(date): [from_si(measure.departure(v, centre), unit) for v in found]
-                for date, day in by_date(usual).items()
-                if (found := values(day, measure))
-            }
-            medians = [np.median(day) for day in days.values()]
-            axes.plot(list(days), medians, linewidth=1, **style)
+            days = by_date(usual(teams, measure, review.outliers))
+            levels = [measure.departure(median(values(d, measure)), centre) for d in days.values()]
+            axes.plot(date2num(list(days)), from_si(np.array(levels), unit), linewidth=1, **style)
         least = from_si(measure.least, unit)
         axes.set_ylim(min(axes.get_ylim()[0], -least), max(axes.get_ylim()[1], least))
         label(axes, y=(measure.name.replace("Transducer ", "").replace(" diameter", ""), unit))

@@ -23,7 +23,7 @@ class Measure:
     quantity: str = ""  # the field of DisplayUnits that gives its unit
     relative: bool = True  # departures are fractions; otherwise they are pascals
     per_station: bool = False  # stations differ in it by design
-    judged: bool = True  # a team that is far from the others in it is flagged
+    judged_by: str = ""  # the key of another, whose outlier flag serves for this one too
 
     def unit(self, units: DisplayUnits) -> str:
         return getattr(units, self.quantity) if self.quantity else ""
@@ -76,7 +76,7 @@ REFINED_DIAMETER = Measure(
     0.04,
     "length",
     per_station=True,
-    judged=False,
+    judged_by=DIAMETER.key,
 )
 NOZZLE_SLOPE = Measure("nozzle_slope", "W_DFM slope", _nozzle_slope, 0.04)
 GAIN = Measure(
@@ -103,7 +103,7 @@ HOLE_CONSTANTS = tuple(
         partial(_hole_constant, (hole,)),
         0.04,
         "k_prime",
-        judged=False,
+        judged_by=K_PRIME.key,
     )
     for hole in HOLES
     if hole is not None

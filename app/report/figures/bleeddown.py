@@ -16,11 +16,12 @@ from app.station.envelope import thinned
 from reduction.analysis import Results
 from reduction.arrays import Floats
 from reduction.parts import Run, TankResult
-from reduction.refined import ModelRun
 from reduction.units import from_si
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from reduction.refined import ModelRun
 
 _SINCE_START = ("Time since the window's start", "s")
 

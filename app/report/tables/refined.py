@@ -1,17 +1,26 @@
 """Tables of the refined results, each beside the handout's."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from app.display import DisplayUnits, format_value
 from app.report.runs import modelled_runs
 from app.report.table import Column, Table
 from reduction.analysis import Results
-from reduction.refined import ASSUMED_ACCURACIES, Budget, RefinedMeterPoint, TankFit
+
+if TYPE_CHECKING:
+    from reduction.refined import Budget, RefinedMeterPoint, TankFit
 
 _SHEET = "Refined"
 
 
 def refined_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
+    from reduction.refined import (
+        ASSUMED_ACCURACIES,
+    )  # with SciPy, which a cached review never needs
+
     if not (refined := results.refined):
         return
     if refined.orifice:

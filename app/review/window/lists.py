@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app.window.widgets import tip
 
+RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
 
 class Listing(QTreeWidget):
     """A flat table. Its last column takes the spare room."""
@@ -37,6 +39,4 @@ class Row(QTreeWidgetItem):
         for column, text in enumerate(texts):
             self.setToolTip(column, tip(text))
         for column in numbers:
-            self.setTextAlignment(
-                column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-            )
+            self.setTextAlignment(column, RIGHT)

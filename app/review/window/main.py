@@ -46,7 +46,7 @@ class ReviewWindow(QMainWindow):
         left.addWidget(self.teams)
         left.addWidget(panel(column(actions, self.note, self.details, grow=self.details)))
         left.setSizes([360, 320])
-        both = QSplitter(childrenCollapsible=False)
+        both = QSplitter(childrenCollapsible=False, handleWidth=12)
         both.addWidget(left)
         both.addWidget(self.plots)
         both.setSizes([780, 480])

@@ -14,7 +14,7 @@ from app.review.measures import MAIN_MEASURES
 from app.review.model import Review, Team
 from app.review.submissions import natural_order
 from app.review.tables import NO_STATION
-from app.review.window.lists import Listing, Row
+from app.review.window.lists import RIGHT, Listing, Row
 from app.window.widgets import column, label, row
 
 _WHO = ("No.", "Team", "Station", "Date")
@@ -59,6 +59,8 @@ class TeamList(QWidget):
         self._rows = [_TeamRow(t, list(own), review) for t, own in zip(teams, texts, strict=True)]
         self.table = Listing("Teams", [*_WHO, *headings, "Flags"])
         self.table.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
+        for place in range(len(_WHO), len(_WHO) + len(results)):
+            self.table.headerItem().setTextAlignment(place, RIGHT)
         self.table.fill(self._rows, widest=150)
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self.table.setSortingEnabled(True)

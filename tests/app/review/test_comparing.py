@@ -62,3 +62,11 @@ def test_a_drift_is_found_with_its_size_and_dates():
     teams = class_of("transducer_slope", A=scatter(8e6), B=np.linspace(7.8e6, 8.2e6, 10))
     message = "Transducer slope drifted by +5.0 % from 2026-09-01 to 2026-11-03"
     assert findings(teams) == {("B", "drift"): message}
+
+
+def test_one_bad_afternoon_neither_hides_a_drift_nor_makes_one():
+    worn, steady = scatter(-1.3e4) * np.linspace(1, 1.07, 10), scatter(-1.3e4)
+    worn[2] *= 1.15
+    steady[-1] *= 1.15
+    assert list(findings(class_of("k_prime_040", A=worn))) == [("A", "drift")]
+    assert not findings(class_of("k_prime_040", A=steady))
