@@ -18,7 +18,7 @@ _STYLE = f"""
 QLabel[role="title"] {{ font-size: 14pt; font-weight: 600; }}
 QLabel[role="heading"] {{ font-weight: 600; }}
 QLabel[role="quiet"] {{ color: {GREY}; }}
-QLabel[role="reading"] {{ font-size: 19pt; font-weight: 600; }}
+QLabel[role="reading"] {{ font-size: 18pt; font-weight: 600; }}
 QLabel[role="cue"] {{ font-size: 12pt; font-weight: 600; }}
 QLabel[role="badge"] {{
     background: #a84300; color: white; font-weight: 700; padding: 8px; border-radius: 4px;

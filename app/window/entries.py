@@ -131,7 +131,6 @@ def _table(headings: list[str]) -> QTableWidget:
     table.horizontalHeader().setHighlightSections(False)
     table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
     table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 5)
-    table.horizontalHeader().setResizeContentsPrecision(0)  # the rows in view decide
     _fit_columns(table)
     return table
 

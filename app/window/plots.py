@@ -31,11 +31,11 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.getAxis("left").setWidth(54)
         self.showGrid(x=True, y=True, alpha=0.12)
         self.getPlotItem().layout.setContentsMargins(2, 8, 10, 2)
-        self.legend = self.addLegend(offset=(-4, 4), brush=(255, 255, 255, 200), verSpacing=-5)
+        self.legend = self.addLegend(offset=(-4, 4), verSpacing=-5)
         self.legend.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
         if least_span:
             self.setLimits(minYRange=from_si(least_span, y[1]) - from_si(0.0, y[1]))
-        self.setMinimumSize(200, 110)
+        self.setMinimumSize(170, 110)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAccessibleName(f"{y[0]} against {x[0]}")
 

@@ -28,7 +28,7 @@ class Readouts(QWidget):
             card = panel(column(heading, self.values[name], self.states[name]), "card", 4)
             if (inside := card.layout()) is not None:
                 inside.setSpacing(0)
-            strip.addWidget(card, 1)
+            strip.addWidget(card, 6 if name in ("flow", "signal") else 5)
         strip.addWidget(self.badge)
         self.setLayout(strip)
 

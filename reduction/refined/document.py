@@ -14,7 +14,6 @@ def refined_json(refined: Refined) -> Json:
         "unknown_diameter_budget": _budget(tank.unknown) if tank and tank.unknown else None,
         "tank": tank and _tank(tank),
         "orifice": {"points": [_meter_point(point) for point in refined.orifice]},
-        "critical_ratio": estimate_json(refined.critical_ratio),
         "nozzle_calibration": _nozzle(refined.nozzle_calibration),
         "flow_reference": litre
         and {

@@ -13,7 +13,6 @@ from reduction.parts import (
     TankRun,
     calibrate_nozzle,
 )
-from reduction.parts.critical import mean_critical_ratio
 from reduction.problems import InputError, Notice
 from reduction.refined.meters import recalibrate_nozzle, refine_meter_point
 from reduction.refined.results import Refined
@@ -46,7 +45,6 @@ def refine(
         tank=fit,
         orifice=tuple(refine_meter_point(point, room, apparatus) for point in points),
         nozzle_calibration=line,
-        critical_ratio=mean_critical_ratio([s.critical for s in nozzle.sweeps] if nozzle else []),
         flow_reference=litre,
         warnings=tuple(notices),
     )

@@ -1,7 +1,7 @@
 """What the refined reduction finds, in SI."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
@@ -116,7 +116,6 @@ class Refined:
     tank: TankFit | None = None
     orifice: tuple[RefinedMeterPoint, ...] = ()
     nozzle_calibration: NozzleCalibration | None = None
-    critical_ratio: Estimate = field(default=Estimate(None))  # the mean of the sweeps
     flow_reference: Conditions | None = None  # the meter's litre, the room's if none was given
     warnings: tuple[Notice, ...] = ()
 

@@ -42,7 +42,7 @@ def score(seed, area_scatter):
         actual = ratio * (sweep.upstream_pressure.value + room) - room
         rows.append(_row(f"{truth.knee} knee", sweep.critical_back_pressure, actual, PSI))
     mean = np.mean(truth.critical_ratios)
-    rows.append(_row("mean r_c", results.refined.critical_ratio, mean))
+    rows.append(_row("mean r_c", results.nozzle.critical_ratio, mean))
     return rows, [notice.code for notice in results.refined.warnings]
 
 

@@ -51,6 +51,8 @@ class Page(QWidget):
 
     def arrange(self, plots: QLayout, controls: QLayout) -> None:
         """The valves to set and the next move on top; plots to the left, controls to the right."""
+        if (first := plots.itemAt(0)) and (chief := first.widget()):
+            chief.setMinimumHeight(180)  # on a small screen, better to scroll than to squeeze it
         side = panel(controls)
         side.setFixedWidth(max(400, side.minimumSizeHint().width()))
         body = row(plots, side, grow=plots)

@@ -33,6 +33,8 @@ class TankPlots(QWidget):
             self.pressure.guide(level, setting(level, units.gauge), above=level == CLOSING_PRESSURE)
         self.pressure.keep_in_view(0.85 * END_PRESSURE)  # room for the lowest guide's name
         self.curves = [plot.curve(BLUE) for plot in self._plots]
+        for curve in self.curves:
+            curve.setZValue(1)  # above the overlaid runs
         self.fit = self.logarithm.curve(INK, dashed=True)
         self.regions = [plot.band(0.0, 1.0) for plot in self._plots]
         for region in self.regions:

@@ -83,7 +83,7 @@ def test_the_critical_pressures(case):
         truth = rig.critical_ratio * upstream - rig.room_pressure
         assert sweep.critical_back_pressure.value == pytest.approx(truth, abs=0.5 * PSI)
         assert sweep.critical_back_pressure.holds(truth)
-    assert_recovers(results.refined.critical_ratio, rig.critical_ratio, 0.005)
+    assert_recovers(results.nozzle.critical_ratio, rig.critical_ratio, 0.005)
 
 
 @pytest.mark.slow
@@ -91,11 +91,12 @@ def test_the_demo_command_gives_back_the_rigs_settings(tmp_path, gaslab):
     rig = RigSettings()
     assert gaslab("demo", tmp_path / "demo", "--seed", 1).exit_code == 0
     path = tmp_path / "demo" / "report" / "results.json"
-    refined = json.loads(path.read_text(encoding="utf-8"))["refined"]
+    results = json.loads(path.read_text(encoding="utf-8"))
+    refined = results["refined"]
     holes = true_coefficients(rig, refined["tank"]["pressure_ratio"]["value"])
     pairs = [
         (refined["unknown_diameter"], rig.unknown_diameter / INCH),
-        (refined["critical_ratio"], rig.critical_ratio),
+        (results["nozzle"]["critical_ratio"], rig.critical_ratio),
         (refined["orifice"]["points"][-1]["discharge_coefficient"], rig.meter_coefficient),
         (refined["tank"]["holes"][-1]["discharge_coefficient"], holes[-1]),
     ]
