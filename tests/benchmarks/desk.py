@@ -1,0 +1,42 @@
+"""A station window on the simulated rig, at its bleed-down page, for the benchmarks to work."""
+
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop
+
+from app.station.logbook import start_experiment
+from app.station.procedure import Step
+from app.window.application import application
+from app.window.launch import warm_up
+from app.window.main import StationWindow
+
+
+@contextmanager
+def open_window(station):
+    app = application()
+    with station, tempfile.TemporaryDirectory() as place:
+        folder = Path(place, "experiment")
+        start_experiment(folder, station, "Benchmark", "14.45 psia", "73 degF").close()
+        window = StationWindow(station, folder)
+        window.resize(1366, 700)
+        window.show()
+        warm_up()
+        window.go_to(Step.BLEEDDOWN)
+        wait(lambda: window.desk.keeper.up_to_date)
+        yield window
+        window.save_and_close()
+        wait(window.isHidden)
+        app.processEvents()
+
+
+def wait(condition):
+    """Runs the event loop, which the window's own timer wakes."""
+    while not condition():
+        application().processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+
+
+def resident_megabytes():
+    """Of this process, on Linux."""
+    return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 1e6

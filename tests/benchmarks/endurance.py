@@ -1,0 +1,84 @@
+"""The window under load. Needs a display, and Linux for the memory.
+
+    python -m tests.benchmarks.endurance
+
+First 100 kHz for 60 s of real time; then 50 runs in four simulated hours, 60 times as fast as life.
+A stall is the time from one beat of a 5 ms timer to the next.
+"""
+
+import time
+from itertools import cycle, islice
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+
+from app.acquisition import Station
+from app.station import procedure
+from app.station.rehearsal import Rehearsal
+from drivers.simulated import Valve
+from reduction.files import read_capture
+from reduction.units import PSI
+from tests.benchmarks.desk import open_window, resident_megabytes, wait
+
+RATE, SECONDS = 100_000, 60
+RUNS, HOURS, SPEED = 50, 4, 60
+
+
+class Pulse:
+    def __init__(self):
+        self._beats = []
+        self._timer = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(lambda: self._beats.append(time.perf_counter()))
+        self._timer.start()
+
+    def __str__(self):
+        stalls = 1e3 * np.diff(self._beats)
+        return f"longest stall {stalls.max():.0f} ms, {np.sum(stalls >= 100)} of 100 ms or more"
+
+
+def pause(window, seconds):
+    due = window.station.clock.now() + seconds
+    wait(lambda: window.station.clock.now() > due)
+
+
+def fast_recording():
+    station = Station.on_rig()
+    with open_window(station) as window:
+        station.rig.start_filled(95 * PSI)
+        station.transducer.set_rate(RATE)
+        pause(window, 6)
+        pulse = Pulse()
+        window.record()
+        path = window.desk.folder.path / window.desk.logbook.run.file
+        station.rig.open(Valve.ORIFICE_040)
+        pause(window, SECONDS)
+        window.record()
+        while_recording = str(pulse)
+        wait(lambda: window.desk.all_saved and window.desk.keeper.up_to_date)
+        pause(window, 1)
+        with_the_fit = str(pulse)
+        times = read_capture(path).time
+    lost = round((times[-1] - times[0]) * RATE) + 1 - len(times)
+    print(f"100 kHz: {len(times):,} rows over {times[-1] - times[0]:.1f} s, {lost} lost")
+    print(f"  while recording: {while_recording}\n  until its fit is shown: {with_the_fit}")
+
+
+def long_afternoon():
+    station = Station.on_rig(speed=SPEED)
+    with open_window(station) as window:
+        hands, pulse = Rehearsal(window.desk.logbook, station.rig), Pulse()
+        window.page.runs.overlay.setChecked(True)
+        memory = []
+        for number, orifices in enumerate(islice(cycle(procedure.RUNS), RUNS), 1):
+            for seconds in hands.bleeddown(orifices):
+                pause(window, seconds)
+            pause(window, number * HOURS * 3600 / RUNS - station.clock.now())
+            memory.append(resident_megabytes())
+        runs, hours = len(window.desk.folder.runs), station.clock.now() / 3600
+        print(f"{runs} runs in {hours:.1f} h: {pulse}")
+    print("  MB after every tenth run:", *(f"{mb:.0f}" for mb in memory[9::10]))
+
+
+if __name__ == "__main__":
+    long_afternoon()
+    fast_recording()
