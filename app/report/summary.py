@@ -68,10 +68,10 @@ def _nozzle(results: Results, units: DisplayUnits) -> Iterator[Headline]:
         refined = results.refined and results.refined.nozzle_calibration
         better, name = refined.line if refined else None, "W_DFM against W_CFN"
         yield Headline(
-            2, f"{name}, slope", line.slope_estimate, "", better and better.slope_estimate
+            2, f"{name}, slope", line.slope_estimate, "", better.slope_estimate if better else None
         )
-        intercepts = line.intercept_estimate, units.mass_flow, better and better.intercept_estimate
-        yield Headline(2, f"{name}, intercept", *intercepts)
+        intercept = better.intercept_estimate if better else None
+        yield Headline(2, f"{name}, intercept", line.intercept_estimate, units.mass_flow, intercept)
 
 
 def _orifice(results: Results, units: DisplayUnits) -> Iterator[Headline]:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_NAMES = 12  # of stations, on an axis or in a legend
+_MOST_DATES = 6  # on an axis
 _HISTORIES = {
     "transducer": ("The transducers", (measures.GAIN, measures.ZERO)),
     "holes": ("The tank's orifices", (*measures.HOLE_CONSTANTS, measures.DIAMETER)),
@@ -105,21 +106,25 @@ def _across(review: Review, measure: Measure, units: DisplayUnits, axes: Axes) -
 def _history(
     review: Review, shown: Sequence[Measure], units: DisplayUnits, top: Axes, *panels: Axes
 ) -> None:
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
-
     for measure, axes in zip(shown, panels, strict=True):
         unit = measure.departure_unit(units)
         for _, teams, style in _stations(review):
             centre = middle(teams, measure) or 0.0
             days = by_date(usual(teams, measure, review.outliers))
             levels = [measure.departure(median(values(d, measure)), centre) for d in days.values()]
-            axes.plot(date2num(list(days)), from_si(np.array(levels), unit), linewidth=1, **style)
+            axes.plot(
+                np.array(list(days), "datetime64[D]"),
+                from_si(np.array(levels), unit),
+                linewidth=1,
+                **style,
+            )
         least = from_si(measure.least, unit)
         axes.set_ylim(min(axes.get_ylim()[0], -least), max(axes.get_ylim()[1], least))
         label(axes, y=(measure.name.replace("Transducer ", "").replace(" diameter", ""), unit))
-    locator = AutoDateLocator(minticks=1, maxticks=9)
-    panels[-1].xaxis.set_major_locator(locator)
-    panels[-1].xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    dates = list(by_date(review.counted))
+    step = (dates[-1] - dates[0]).days // _MOST_DATES + 1
+    ticks = np.arange(np.datetime64(dates[0]), np.datetime64(dates[-1]) + 1, step)
+    panels[-1].set_xticks(ticks, ticks.astype(str))
     stations = list(_stations(review))[:_MOST_NAMES]
     for name, _, style in stations:
         top.plot([], [], label=name[: 14 if len(stations) > 3 else None], **style)

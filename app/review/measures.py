@@ -56,15 +56,15 @@ def _hole_constant(hole: Orifices, results: Results) -> Estimate:
     return mean_with_limits([r.k_prime for r in runs if r.k_prime and same_holes(r.orifices, hole)])
 
 
-K_PRIME = Measure("k_prime", "K′", lambda r: r.tank and r.tank.k_prime, 0.04, "k_prime")
+K_PRIME = Measure("k_prime", "K′", lambda r: r.tank.k_prime if r.tank else None, 0.04, "k_prime")
 CRITICAL_RATIO = Measure(
-    "critical_ratio", "r_c", lambda r: r.nozzle and r.nozzle.critical_ratio, 0.03
+    "critical_ratio", "r_c", lambda r: r.nozzle.critical_ratio if r.nozzle else None, 0.03
 )
 METER_COEFFICIENT = Measure("discharge_coefficient", "C_d", _meter_coefficient, 0.04)
 DIAMETER = Measure(
     "unknown_diameter",
     "Unknown diameter",
-    lambda r: r.tank and r.tank.unknown_diameter,
+    lambda r: r.tank.unknown_diameter if r.tank else None,
     0.04,
     "length",
     per_station=True,
@@ -72,7 +72,7 @@ DIAMETER = Measure(
 REFINED_DIAMETER = Measure(
     "refined_diameter",
     "Refined diameter",
-    lambda r: r.refined and r.refined.unknown_diameter,
+    lambda r: r.refined.unknown_diameter if r.refined else None,
     0.04,
     "length",
     per_station=True,
@@ -82,7 +82,7 @@ NOZZLE_SLOPE = Measure("nozzle_slope", "W_DFM slope", _nozzle_slope, 0.04)
 GAIN = Measure(
     "transducer_slope",
     "Transducer slope",
-    lambda r: r.calibration and r.calibration.line.slope_estimate,
+    lambda r: r.calibration.line.slope_estimate if r.calibration else None,
     0.02,
     "gain",
     per_station=True,
@@ -90,7 +90,7 @@ GAIN = Measure(
 ZERO = Measure(
     "transducer_intercept",
     "Transducer intercept",
-    lambda r: r.calibration and r.calibration.line.intercept_estimate,
+    lambda r: r.calibration.line.intercept_estimate if r.calibration else None,
     1.0 * PSI,
     "gauge",
     relative=False,

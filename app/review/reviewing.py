@@ -76,7 +76,7 @@ def review_class(
         return review
     store.keep_only(submissions)
     text = json.dumps(review_json(review), indent=1, allow_nan=False) + "\n"
-    makers = {
+    makers: dict[str, Callable[[], bytes]] = {
         OVERVIEW: partial(overview_page, review, units),
         "review.json": text.encode,
         "overview.xlsx": partial(overview_workbook, review, units),

@@ -125,13 +125,24 @@ def _time_axis(runs: list[NamedRun]) -> Table:
         _names(runs),
         Column("Clock shift", (study.shifted.seconds for study in studies), "s", digits=2),
         Column("Intercept moves by", moved, digits=3),
-        Column("Late start", (s.late and s.late.seconds for s in studies), "s", digits=2),
+        Column("Late start", (s.late.seconds if s.late else None for s in studies), "s", digits=2),
         Column(
-            "Late: slope error", (s.late and s.late.slope_change for s in studies), "%", digits=3
+            "Late: slope error",
+            (s.late.slope_change if s.late else None for s in studies),
+            "%",
+            digits=3,
         ),
-        Column("Baseline left in", (s.early and s.early.seconds for s in studies), "s", digits=2),
         Column(
-            "Early: slope error", (s.early and s.early.slope_change for s in studies), "%", digits=3
+            "Baseline left in",
+            (s.early.seconds if s.early else None for s in studies),
+            "s",
+            digits=2,
+        ),
+        Column(
+            "Early: slope error",
+            (s.early.slope_change if s.early else None for s in studies),
+            "%",
+            digits=3,
         ),
     )
     return Table("time-axis", _SHEET, "Each run fitted again with a mistake in its time", columns)

@@ -106,3 +106,19 @@ def test_names_and_notes_stay_text(visit, example):
     assert {cell.data_type for cell in cells if cell.value in (AWKWARD, name)} == {"s"}
     assert pd.read_csv(out / "tables/experiment.csv")["Team"][0] == f"'{AWKWARD}"
     assert pd.read_csv(out / "tables/fit-windows.csv")["File"][0] == f"'{name}"
+
+
+def keep_rows(path, count):
+    path.write_text("".join(path.read_text().splitlines(keepends=True)[: 1 + count]))
+
+
+@pytest.mark.parametrize("runs", [[0], pytest.param([4, 3], marks=pytest.mark.slow)])
+def test_the_least_data_of_each_part_still_gives_a_clean_page(visit, example, runs):
+    """Two calibration points, one meter reading, and one sweep that never unchokes."""
+    for name, count in (("calibration.csv", 2), ("orifice.csv", 1), ("nozzle.csv", 6)):
+        keep_rows(example / name, count)
+    edit(example, lambda keys: keys.update(bleeddown=[keys["bleeddown"][n] for n in runs]))
+    page = visit(write_report(reduce_experiment(example), example / "report"))
+    assert len(drawn_figures(page)) == page.locator("figure").count() >= 9
+    assert page.locator("#summary .warnings li").count() > 0
+    assert not re.search(r"\b(nan|inf|None)\b", page.locator("main").inner_text())
