@@ -1,6 +1,8 @@
 """A plot that is handed SI values and shows them in the units on its axes."""
 
 import html
+import math
+from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
@@ -15,12 +17,28 @@ from reduction.units import from_si
 Axis = tuple[str, str]  # a name and a unit
 
 
+class _SteppedView(pg.ViewBox):  # type: ignore[misc]
+    """Follows growing data in steps. Axes that stand still are easier to read, and cheaper."""
+
+    def childrenBounds(self, *args: Any, **options: Any) -> list[list[float] | None]:
+        bounds = super().childrenBounds(*args, **options)
+        return [ends and _rounded_out(*ends) for ends in bounds]
+
+
+def _rounded_out(low: float, high: float) -> list[float]:
+    if not 0 < high - low < math.inf:
+        return [low, high]
+    decade = 10 ** math.floor(math.log10((high - low) / 8))
+    step = max(n * decade for n in (1, 2, 5) if n == 1 or n * decade <= (high - low) / 8)
+    return [step * math.floor(low / step + 0.1), step * math.ceil(high / step - 0.1)]
+
+
 class Plot(pg.PlotWidget):  # type: ignore[misc]
     """The wheel zooms, a drag pans, and the A in the corner shows everything again."""
 
     def __init__(self, x: Axis, y: Axis, *, least_span: float = 0.0) -> None:
         """`least_span`, of y in SI, keeps the noise of a steady reading from filling the plot."""
-        super().__init__(enableMenu=False)
+        super().__init__(viewBox=_SteppedView(enableMenu=False, defaultPadding=0.02), enableMenu=False)
         self._units = x[1], y[1]
         for side, (name, unit) in (("bottom", x), ("left", y)):
             axis = self.getAxis(side)

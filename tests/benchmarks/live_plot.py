@@ -20,10 +20,10 @@ from drivers.simulated import Valve
 from reduction.units import PSI
 from tests.benchmarks.desk import open_window, wait
 
-SECONDS, REFRESHES, TICK = 100, 30, 0.08
+SECONDS, REFRESHES, TICK = 100, 50, 0.08
 
 
-def median_ms(add_rows, refresh):
+def mean_ms(add_rows, refresh):
     times = []
     for _ in range(REFRESHES):
         add_rows()
@@ -32,7 +32,7 @@ def median_ms(add_rows, refresh):
         for _ in range(3):  # a change of range asks for one more painting
             application().processEvents()
         times.append(time.perf_counter() - began)
-    return 1e3 * statistics.median(times)
+    return 1e3 * statistics.mean(times)
 
 
 def gaslab(samples):
@@ -56,7 +56,7 @@ def gaslab(samples):
             window.tick()
         wait(lambda: window.desk.keeper.up_to_date)
         window._timer.stop()
-        result = median_ms(add_rows, window.tick)
+        result = mean_ms(add_rows, window.tick)
         window._timer.start()
     return result
 
@@ -86,7 +86,7 @@ def pymeasure(samples):
         widget.plot_frame.timer.stop()
         widget.resize(780, 380)  # the area of gaslab's two plots
         widget.show()
-        result = median_ms(lambda: add_rows(round(TICK * rate)), curve.update_data)
+        result = mean_ms(lambda: add_rows(round(TICK * rate)), curve.update_data)
         assert len(curve.getData()[0]) == written
         widget.close()
     return result

@@ -20,6 +20,7 @@ from reduction.arrays import Floats
 from reduction.units import PSI
 
 _LIVE_SECONDS = 60.0
+_REFIT_AFTER = 1.0  # s; a slope that changed any faster could not be read
 _REFILLING = 25 * PSI  # a rise that the closed tank's warming cannot explain
 
 
@@ -48,6 +49,8 @@ class BleeddownPage(Page):
         controls = column(self.choice, record, self.typed, self.refusal, self.runs, grow=self.runs)
         self.arrange(column(self.plots, self.status, grow=self.plots), controls)
         self._run: ActiveRun | None = None
+        self._fit: tuple[float, float] | None = None
+        self._fitted_to = 0.0
         self._live_again_above: float | None = None
         self._offer_next = True
 
@@ -100,6 +103,7 @@ class BleeddownPage(Page):
         """A run has begun, or has been saved and is to be looked at."""
         ended, self._run = self._run, run
         if run is not None:
+            self._fit, self._fitted_to = None, 0.0
             self.choice.choose(run.orifices)
             self.runs.entries.choose(-1)
             self.plots.show_everything()
@@ -137,7 +141,10 @@ class BleeddownPage(Page):
 
         self._show_trace(*gauge(*run.trace.outline()))
         times, pressures = gauge(*run.trace.means())
-        fit = running_fit(times, pressures + desk.ambient_pressure, desk.ambient_pressure)
+        if len(times) and times[-1] - self._fitted_to >= _REFIT_AFTER * (not typed):
+            self._fitted_to = times[-1]
+            self._fit = running_fit(times, pressures + desk.ambient_pressure, desk.ambient_pressure)
+        fit = self._fit
         self.plots.align(fit[0] if fit else PRE_TRIGGER)
         status = f"● {run.rows:,} rows saved in {run.file}."
         if fit and desk.show_answers:
