@@ -118,7 +118,7 @@ def _history(
                 linewidth=1,
                 **style,
             )
-        least = from_si(measure.least, unit)
+        least = 1.2 * from_si(measure.least, unit)
         axes.set_ylim(min(axes.get_ylim()[0], -least), max(axes.get_ylim()[1], least))
         label(axes, y=(measure.name.replace("Transducer ", "").replace(" diameter", ""), unit))
     dates = list(by_date(review.counted))
