@@ -1,7 +1,5 @@
 """The window on a running clock, and as a process of its own."""
 
-import signal
-import subprocess
 import sys
 
 import pytest
@@ -9,10 +7,9 @@ import pytest
 from app.acquisition import Station
 from app.station.procedure import Step
 from app.window.application import application
-from app.window.errors import log_path
 from app.window.main import StationWindow
+from tests.app.window.process import assert_opens_and_closes
 from tests.app.window.student import Student
-from tests.drivers.waiting import wait_until
 
 
 def test_the_tour_goes_through_every_page_and_ends_with_a_report(sit_down):
@@ -45,9 +42,4 @@ def test_the_tour_can_be_taken_over_and_gives_the_speed_back(qtbot):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the log where Linux keeps it")
 def test_gaslab_opens_the_window_and_closes_it_on_a_signal(example):
-    command = [sys.executable, "-m", "app", "station", example, "--simulate"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as gaslab:
-        wait_until(log_path().exists, timeout=120)
-        gaslab.send_signal(signal.SIGTERM)
-        assert "Traceback" not in gaslab.communicate(timeout=120)[1]
-    assert gaslab.returncode == 0
+    assert_opens_and_closes([sys.executable, "-m", "app", "station", example, "--simulate"])

@@ -1,0 +1,80 @@
+"""What was released stays usable. The files that these tests read are only ever added to."""
+
+import importlib
+import shutil
+from pathlib import Path
+
+import click
+import numpy as np
+import pandas as pd
+import pytest
+
+from app.cli import main
+from app.folder import ExperimentFolder, Part
+from drivers.simulated import RigSettings
+from reduction.analysis import reduce_experiment
+
+DATA = Path(__file__).parent / "data"
+RECORDED = DATA / "format-1"  # by the station, on the simulated rig with seed 1
+
+
+def released(name):
+    return (DATA / "released" / name).read_text(encoding="utf-8").splitlines()
+
+
+def keys_of(value, path=""):
+    """Every path into a JSON document; an estimate's ends in its unit."""
+    if isinstance(value, list):
+        for item in value:
+            yield from keys_of(item, f"{path}[]")
+    elif isinstance(value, dict) and "unit" not in value:
+        for key, item in value.items():
+            yield from keys_of(item, f"{path}.{key}".lstrip("."))
+    else:
+        yield f"{path} ({value['unit']})" if isinstance(value, dict) else path
+
+
+def flags():
+    context = click.Context(main)
+    for name in main.list_commands(context):
+        for option in main.get_command(context, name).params:
+            yield from (f"{name} {flag}" for flag in option.opts if flag.startswith("-"))
+
+
+def test_a_format_1_recording_reduces_whole():
+    results = reduce_experiment(RECORDED)
+    assert [warning.code for warning in results.warnings] == ["simulated"]
+    assert [outcome.used for outcome in results.outcomes] == [True] * 5 + [False, True]
+    assert "gap" in [warning.code for warning in results.outcomes[5].warnings]
+    truth = RigSettings().unknown_diameter
+    assert results.refined.unknown_diameter.value == pytest.approx(truth, rel=5e-3)
+
+    table = pd.read_csv(RECORDED / "calibration.csv", comment="#")
+    psig = np.polynomial.Polynomial.fit(table["signal (mV)"], table["pressure (psig)"], 1)
+    rows = pd.read_csv(RECORDED / "bleeddown-0.040.csv", comment="#")
+    rows = rows[rows["time (s)"].between(10, 65)]
+    slope = np.polyfit(rows["time (s)"], np.log(psig(rows["signal (mV)"]) + 14.45), 1)[0]
+    assert results.tank.runs[1].run.line.slope == pytest.approx(slope, rel=1e-9)
+
+
+def test_a_format_1_recording_reopens_at_a_station_with_its_notes(tmp_path):
+    with ExperimentFolder(shutil.copytree(RECORDED, tmp_path / "copy")) as folder:
+        assert [len(folder.points[part]) for part in Part] == [51, 3, 8]
+        point = folder.points[Part.NOZZLE][3]
+        assert (point.excluded, point.note) == (True, '=bumped, "twice" #2')
+        assert (folder.runs[1].window, folder.runs[5].note) == ((10, 65), "the cable came out")
+
+
+def test_every_released_json_key_is_there_in_its_unit(gaslab_json):
+    assert set(released("json-keys.txt")) <= set(keys_of(gaslab_json("reduce", RECORDED)))
+
+
+def test_every_released_flag_is_there():
+    assert set(released("flags.txt")) <= set(flags())
+
+
+def test_every_released_name_is_there():
+    for line in released("names.txt"):
+        package, *names = line.split()
+        module = importlib.import_module(package)
+        assert set(names) <= set(module.__all__) <= set(dir(module))
