@@ -88,7 +88,7 @@ class BleeddownPage(Page):
             self.choice.choose(next(iter(runs_left(desk.results)), self.choice.orifices))
             self._offer_rate()
         self.rate.refresh()
-        for widget in (self.choice, self.runs):
+        for widget in (self.choice, self.runs.entries):
             widget.setEnabled(run is None)
         self.rate.setEnabled(run is None and not desk.station.transducer.manual)
         self.live_button.setEnabled(self.runs.entries.current >= 0)
