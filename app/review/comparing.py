@@ -65,9 +65,9 @@ def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple
     return frozenset(found)
 
 
-def _sigmas(count: int) -> float:
+def _sigmas(count: int, with_many: float = 3.5) -> float:
     """How far is far. The scatter of a few values is itself uncertain, so their limit is wider."""
-    return 4 * (1 + 4 / count)
+    return with_many * (1 + 4 / count)
 
 
 def usual(
@@ -124,7 +124,8 @@ def _drift(
     levels = _without_odd_days(levels, measure.least)
     line = fit_line(list(levels), list(levels.values()))
     size = line.slope * (last - first).days
-    if abs(size) > measure.least / 2 and abs(line.slope) > _sigmas(line.points) * line.slope_error:
+    chance = _sigmas(line.points, 4.0) * line.slope_error
+    if abs(size) > measure.least / 2 and abs(line.slope) > chance:
         change = measure.departure_text(size, units)
         message = f"{measure.name} drifted by {change} from {first} to {last}"
         yield Finding(station, measure, "drift", size, message)

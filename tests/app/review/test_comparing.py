@@ -70,3 +70,11 @@ def test_one_bad_afternoon_neither_hides_a_drift_nor_makes_one():
     steady[-1] *= 1.15
     assert list(findings(class_of("k_prime_040", A=worn))) == [("A", "drift")]
     assert not findings(class_of("k_prime_040", A=steady))
+
+
+def test_chance_alone_makes_few_outliers():
+    """Seven results are judged, so 5 sound teams in 100 allows each 0.7 in 100."""
+    random = np.random.default_rng(0)
+    stations = (dict(zip("ABCD", random.normal(1, 0.03, (4, 25)), strict=True)) for _ in range(50))
+    counts = [len(flag_outliers(class_of("k_prime", **each), DisplayUnits())) for each in stations]
+    assert np.mean(counts) < 5 / 7
