@@ -13,11 +13,17 @@ from scipy.stats import linregress
 
 from app.report import save_capture_plot, write_report
 from reduction import InputError
-from reduction.analysis import reduce_experiment
+from reduction.analysis import reduce_experiment, results_json
 from tests.app.report.editing import contents, keep_parts
 from tests.conftest import DATA
 
 
+def test_a_copy_reduced_again_gives_the_same_json(report, example):
+    text = json.dumps(results_json(reduce_experiment(example)), indent=2)
+    assert (report / "results.json").read_bytes() == f"{text}\n".encode()
+
+
+@pytest.mark.slow
 def test_another_process_elsewhere_writes_the_same_json(report, example):
     subprocess.run(
         [sys.executable, "-m", "app", "reduce", str(example)],

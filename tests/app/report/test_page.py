@@ -112,7 +112,8 @@ def keep_rows(path, count):
     path.write_text("".join(path.read_text().splitlines(keepends=True)[: 1 + count]))
 
 
-@pytest.mark.parametrize("runs", [[0], pytest.param([4, 3], marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("runs", [[0], [4, 3]])
 def test_the_least_data_of_each_part_still_gives_a_clean_page(visit, example, runs):
     """Two calibration points, one meter reading, and one sweep that never unchokes."""
     for name, count in (("calibration.csv", 2), ("orifice.csv", 1), ("nozzle.csv", 6)):
