@@ -59,7 +59,7 @@ def format_value(value: float, unit: str = "", digits: int = 4) -> str:
 def format_estimate(estimate: Estimate, unit: str = "") -> str:
     """An SI estimate in `unit`, rounded to two digits of its uncertainty.
 
-    Limits that are far from symmetrical are both given, and a lone limit is given as a bound.
+    Limits that are not symmetrical are both given, and a lone limit is given as a bound.
     """
     shown = estimate.in_unit(unit)
     value, low, high, half_width = shown.value, shown.low, shown.high, shown.half_width
@@ -72,7 +72,7 @@ def format_estimate(estimate: Estimate, unit: str = "") -> str:
     if low is None or high is None or not half_width or half_width < 1e-9 * abs(value):
         return _with_unit(_significant(value, 4), unit)
     places = _places(half_width, 2)
-    if abs((high - value) - (value - low)) > 0.4 * half_width:
+    if abs((high - value) - (value - low)) > 0.1 * half_width:
         limits = f"({_rounded(low, places)} to {_rounded(high, places)})"
         return f"{_with_unit(_rounded(value, places), unit)} {limits}"
     return _with_unit(f"{_rounded(value, places)} ± {_rounded(half_width, places)}", unit)

@@ -100,7 +100,9 @@ def _sort(readings: SweepReadings) -> _Sorted | None:
     level = float(np.median(flowing[: len(flowing) // 3 | 1]))  # an odd count from the start
     pressure = float(upstream[rows].mean())
     scale = level * pressure / math.sqrt(temperature[rows].mean())
-    sweep = ScaledSweep(np.clip(ratio[rows], 0, 2), np.clip(flow[rows] / level, -1, 1e3), pressure)
+    with np.errstate(over="ignore"):
+        relative = np.clip(flow[rows] / level, -1, 1e3)
+    sweep = ScaledSweep(np.clip(ratio[rows], 0, 2), relative, pressure)
     return _Sorted(rows.tolist(), len(upstream), scale, sweep)
 
 

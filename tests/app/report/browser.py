@@ -47,7 +47,7 @@ def visit(browser):
         def open_page(path):
             page = context.new_page()
             for event in ("console", "pageerror", "dialog", "requestfailed"):
-                page.on(event, faults.append)
+                page.on(event, lambda fault: faults.append(fault))
             page.on("request", note_request)
             page.goto(path.as_uri())
             return page
