@@ -32,7 +32,8 @@ def open_window(station):
 
 
 def wait(condition):
-    """Runs the event loop, which the window's own timer wakes."""
+    """Runs the event loop, which the window's own timer wakes, at least once."""
+    application().processEvents()
     while not condition():
         application().processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
