@@ -1,7 +1,7 @@
 """The tank's pressure and its logarithm, side by side."""
 
-from collections.abc import Mapping
-from itertools import cycle
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
@@ -19,6 +19,13 @@ from reduction.parts import Run
 from reduction.parts.tank import CLOSING_PRESSURE, END_PRESSURE, START_PRESSURE
 
 _NEAR_VACUUM = 1e3  # Pa; a dead transducer can read below it, and has no logarithm there
+
+
+@dataclass
+class _Overlay:
+    colour: str
+    curves: Sequence[pg.PlotDataItem]
+    fit: object = None  # of the run as it was last drawn
 
 
 class TankPlots(QWidget):
@@ -41,16 +48,13 @@ class TankPlots(QWidget):
             region.setMovable(True)
             region.sigRegionChangeFinished.connect(self._dragged)
             region.hide()
-        self._overlays: list[tuple[Plot, pg.PlotDataItem]] = []
+        self._overlays: dict[str, _Overlay] = {}
         self._opening = 0.0
         self.setLayout(row(*self._plots))
 
     def show_trace(self, times: Floats, pressures: Floats, ambient: float) -> None:
         """`pressures` are absolute, and few enough to draw."""
-        for plot, curve, values in zip(
-            self._plots, self.curves, _both(pressures, ambient), strict=True
-        ):
-            plot.draw(curve, times, values)
+        self._draw(self.curves, times, pressures, ambient)
 
     def show_fit(self, run: Run | None, window: tuple[float, float] | None) -> None:
         """Shades `window`, unless it is in the middle of being dragged."""
@@ -64,26 +68,34 @@ class TankPlots(QWidget):
                 region.blockSignals(False)
 
     def overlay(self, runs: Mapping[str, Run]) -> None:
-        """Draws these runs, by name, from the moment at which their valves were opened."""
-        while self._overlays:
-            plot, curve = self._overlays.pop()
-            plot.removeItem(curve)
-        for (name, run), colour in zip(runs.items(), cycle(PALETTE[1:])):
-            times, pressures = thinned(run.time, run.pressure)
-            both = _both(pressures, run.trace.ambient_pressure)
-            for plot, values in zip(self._plots, both, strict=True):
-                curve = plot.curve(colour, name if plot is self.logarithm else "")
-                plot.draw(curve, times, values)
-                self._overlays.append((plot, curve))
+        """Draws these runs, by name, from the moment at which their valves were opened.
+
+        One that is already there keeps its curves and its colour: making them takes long.
+        """
+        for name in self._overlays.keys() - runs.keys():
+            for plot, curve in zip(self._plots, self._overlays.pop(name).curves, strict=True):
+                plot.removeItem(curve)
+        for name, run in runs.items():
+            if name not in self._overlays:
+                taken = [overlay.colour for overlay in self._overlays.values()]
+                colour = min(PALETTE[1:], key=taken.count)
+                curves = self.pressure.curve(colour), self.logarithm.curve(colour, name)
+                self._overlays[name] = _Overlay(colour, curves)
+            overlay = self._overlays[name]
+            if overlay.fit != (fit := (run.window, run.line.intercept, run.line.slope)):
+                overlay.fit = fit
+                times, pressures = thinned(run.time, run.pressure)
+                self._draw(overlay.curves, times, pressures, run.trace.ambient_pressure)
         self.align(self._opening)
 
     def align(self, opening: float) -> None:
         """Starts the overlaid runs at this time."""
         self._opening = opening
-        for plot, curve in self._overlays:
-            if curve.pos().x() != opening:
-                curve.setPos(opening, 0)
-                plot.getViewBox().itemBoundsChanged(curve)
+        for overlay in self._overlays.values():
+            for plot, curve in zip(self._plots, overlay.curves, strict=True):
+                if curve.pos().x() != opening:
+                    curve.setPos(opening, 0)
+                    plot.getViewBox().itemBoundsChanged(curve)
 
     def show_everything(self) -> None:
         for plot in self._plots:
@@ -92,6 +104,8 @@ class TankPlots(QWidget):
     def _dragged(self, region: pg.LinearRegionItem) -> None:
         self.window_moved.emit(*(round(time, 3) for time in region.getRegion()))
 
-
-def _both(pressures: Floats, ambient: float) -> tuple[Floats, Floats]:
-    return pressures - ambient, np.log(np.maximum(pressures, _NEAR_VACUUM))
+    def _draw(
+        self, curves: Sequence[pg.PlotDataItem], times: Floats, pressures: Floats, ambient: float
+    ) -> None:
+        self.pressure.draw(curves[0], times, pressures - ambient)
+        self.logarithm.draw(curves[1], times, np.log(np.maximum(pressures, _NEAR_VACUUM)))

@@ -108,6 +108,10 @@ def test_earlier_runs_are_overlaid(sit_down, example):
     student.click(student.page.runs.overlay)
     names = [name.text for _, name in student.page.plots.logarithm.legend.items]
     assert names == ["2: 0.040 in", "3: 0.055 in", "4: 0.030 in + 0.040 in", "5: unknown"]
+    student.choose_row(student.page.runs.entries.table, 1)
+    legend = student.page.plots.logarithm.legend.items
+    assert sorted(name.text[0] for _, name in legend) == ["1", "3", "4", "5"]
+    assert len({sample.item.opts["pen"].color().name() for sample, _ in legend}) == 4
 
 
 def test_si_units_reach_the_readings_axes_and_fields(student):
