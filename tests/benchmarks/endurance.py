@@ -3,10 +3,12 @@
     python -m tests.benchmarks.endurance
 
 First 100 kHz for 60 s of real time; then 50 runs in four simulated hours, 60 times as fast as life.
-A stall is the time from one beat of a 5 ms timer to the next.
+A stall is the time from one beat of a 5 ms timer to the next. On a virtual machine that includes
+time taken by the host, so the window thread's own CPU time is given too.
 """
 
 import time
+from array import array
 from itertools import cycle, islice
 
 import numpy as np
@@ -26,14 +28,20 @@ RUNS, HOURS, SPEED = 50, 4, 60
 
 class Pulse:
     def __init__(self):
-        self._beats = []
+        self._beats = array("d")
         self._timer = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(lambda: self._beats.append(time.perf_counter()))
+        self._timer.timeout.connect(self._beat)
         self._timer.start()
 
+    def _beat(self):
+        self._beats.extend((time.perf_counter(), time.thread_time()))
+
     def __str__(self):
-        stalls = 1e3 * np.diff(self._beats)
-        return f"longest stall {stalls.max():.0f} ms, {np.sum(stalls >= 100)} of 100 ms or more"
+        stalls, busy = 1e3 * np.diff(np.reshape(self._beats.tolist(), (-1, 2)), axis=0).T
+        return (
+            f"longest stall {stalls.max():.0f} ms, {np.sum(stalls >= 100)} of 100 ms or more; "
+            f"most CPU time in one {busy.max():.0f} ms"
+        )
 
 
 def pause(window, seconds):
