@@ -38,7 +38,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 
     def __init__(self, x: Axis, y: Axis, *, least_span: float = 0.0) -> None:
         """`least_span`, of y in SI, keeps the noise of a steady reading from filling the plot."""
-        super().__init__(viewBox=_SteppedView(enableMenu=False, defaultPadding=0.02), enableMenu=False)
+        super().__init__(
+            viewBox=_SteppedView(enableMenu=False, defaultPadding=0.02), enableMenu=False
+        )
         self._units = x[1], y[1]
         for side, (name, unit) in (("bottom", x), ("left", y)):
             axis = self.getAxis(side)
