@@ -99,8 +99,9 @@ class Manifolds(QWidget):
             [(100, _A), (10.5, _A), (10.5, _B), (68, _B), (68, _B - 15), (92, _B - 15)],
             [(23, _B), (23, _MIDDLE), (39, _MIDDLE)],
             [(76, _A), (76, _MIDDLE), (92, _MIDDLE)],
-            *([(x - 3, _B - 15), (x - 3, _B), (x + 3, _B)] for x in _ORIFICES_AT),
         ]
+        for at in _ORIFICES_AT:
+            pipes.append([(at - 3, _B - 15), (at - 3, _B), (at + 3, _B)])
         vessels = [
             (28, _A, inlet, "thermometer"),
             (35.5, _A, "P₁", ""),
