@@ -146,7 +146,7 @@ class Desk:
             mover.shutdown(wait=False)
 
     def finish(self, units: DisplayUnits, zip_path: Path | None = None) -> None:
-        """Once all is saved, builds the report (unless answers are hidden) and then the zip."""
+        """Once all is saved and checked, builds the report (unless hidden) and then the zip."""
         self._to_finish = units if self.show_answers else None, zip_path
         self.finished = None
 
@@ -173,7 +173,7 @@ class Desk:
 
     def _poll_finishing(self) -> None:
         if self._finishing is None:
-            if self._to_finish is not None and self.all_saved:
+            if self._to_finish is not None and self.all_saved and self.keeper.up_to_date:
                 self._finishing, self._to_finish = self.keeper.finish(*self._to_finish), None
         elif self._finishing.done():
             finishing, self._finishing = self._finishing, None

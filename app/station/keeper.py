@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -36,7 +35,7 @@ class Finished:
 def _reducing_process() -> Executor:
     """Another process, because reading a long capture would hold up a window's thread."""
     context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(1, mp_context=context, initializer=_work_for_parent)
+    return ProcessPoolExecutor(1, mp_context=context, initializer=_end_with_parent)
 
 
 class Keeper:
@@ -124,10 +123,7 @@ def _finish(folder: Path, units: DisplayUnits | None, zip_path: Path | None) -> 
     return Finished(report, archive, " ".join(problems))
 
 
-def _work_for_parent() -> None:
-    """Gives way to the process that records, and ends with it."""
-    if sys.platform != "win32":
-        os.nice(10)
+def _end_with_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the window to answer
 
     def watch() -> None:

@@ -35,6 +35,7 @@ def test_a_row_a_team_with_its_flags_and_a_link_to_its_report(page):
     ]
     assert "the zip is damaged" in page.locator("#flags-3").inner_text()
     rows[1].get_by_role("link", name=AWKWARD).click()
+    page.wait_for_url("**/reports/*")
     assert page.locator("h1").inner_text() == f"Compressible gas flow: {AWKWARD}"
     assert len(drawn_figures(page)) == 14
 
