@@ -1,5 +1,6 @@
 """Finds what is plugged in, and reads each of a station's instruments once."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 from app.acquisition.instruments import Nidaqmx
@@ -11,6 +12,7 @@ from drivers.serial import PortInfo, find_ports
 from drivers.workers import State, TransducerWorker, Worker
 from reduction import Notice
 from reduction.documents import Json, document, number_json
+from reduction.experiment import parse_apparatus
 from reduction.units import from_si
 
 _UNITS = {"transducer": "mV", "flow_meter": "L/min"}
@@ -76,7 +78,17 @@ def check_station(config: StationFile) -> Checkup:
             "A mass flow meter's standard litres differ from those by up to 9%."
         )
         warnings.append(Notice("no-flow-reference", message))
+    warnings += _unusual_sizes(config)
     return Checkup(hardware, instruments, station.simulated, warnings)
+
+
+def _unusual_sizes(config: StationFile) -> Iterator[Notice]:
+    """A size far from the usual rig's is most often in the wrong unit."""
+    for key, text in config.apparatus_table.items():
+        own, usual = (getattr(each, key) for each in (config.apparatus, parse_apparatus({})))
+        if isinstance(usual, float) and not 0.2 < own / usual < 5:
+            message = f"apparatus.{key}, {text}, is {own / usual:.3g} times the usual rig's"
+            yield Notice("unusual-apparatus", f"{message}. Check its unit.")
 
 
 def _finding(worker: Worker) -> Finding:

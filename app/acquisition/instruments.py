@@ -173,6 +173,13 @@ class AsciiTable(Serial):
     parity: Literal["none", "even", "odd"] = "none"
     stop_bits: Literal[1, 2] = 1
 
+    @field_validator("request", "terminator")
+    @classmethod
+    def _has_no_escape(cls, text: str) -> str:
+        if re.search(r"\\[rn]", text):
+            raise ValueError('put it in double quotes, as in "\\r"; single ones keep the backslash')
+        return text
+
     @field_validator("pattern")
     @classmethod
     def _compiles(cls, pattern: str) -> str:

@@ -11,7 +11,7 @@ from app.cli.options import config_option, finite, speed_option
 @click.command("record")
 @click.option("--out", required=True, type=click.Path(path_type=Path), help="A new CSV file.")
 @config_option
-@click.option("--simulate", is_flag=True, help="Record a bleed-down of the simulated rig.")
+@click.option("--simulate", is_flag=True, help="Record the simulated rig as its tank empties.")
 @click.option(
     "--rate",
     type=click.FloatRange(1, 100_000),

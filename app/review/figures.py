@@ -123,8 +123,8 @@ def _history(
         label(axes, y=(measure.name.replace("Transducer ", "").replace(" diameter", ""), unit))
     dates = list(by_date(review.counted))
     step = (dates[-1] - dates[0]).days // _MOST_DATES + 1
-    days = np.arange(0, (dates[-1] - dates[0]).days + 1, step).astype("timedelta64[D]")
-    ticks = np.datetime64(dates[0]) + days
+    offsets = np.arange(0, (dates[-1] - dates[0]).days + 1, step).astype("timedelta64[D]")
+    ticks = np.datetime64(dates[0]) + offsets
     panels[-1].set_xticks(ticks, ticks.astype(str))
     stations = list(_stations(review))[:_MOST_NAMES]
     for name, _, style in stations:

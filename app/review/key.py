@@ -52,7 +52,8 @@ class Key:
         lacking = [quoted(name) if name else "none" for k, name in used.items() if k not in known]
         messages = [f"no team worked at station {listed(idle)}"] * bool(idle)
         if lacking and known:
-            messages.append(f"it has no entry for the teams whose station is {listed(lacking)}")
+            message = f"it has no entry for the teams whose station is {listed(lacking)}"
+            messages.append(message + ", so only [all] applies to them" * bool(self.everywhere))
         return [Notice("key-unmatched", message).about(self.name) for message in messages]
 
 
@@ -84,6 +85,8 @@ def _truths(table: Mapping[str, _Truth], place: str) -> _Truths:
                 tolerance = abs(value) * _number(given[:-1]) / 100
             else:
                 tolerance = _in_si(given, measures[name])
+            if measures[name].quantity == "k_prime" and value >= 0:
+                raise InputError("K′ is negative, as the slope of ln P is")
             if tolerance <= 0:
                 raise InputError("the tolerance must be above zero")
         truths[measures[name]] = value, tolerance

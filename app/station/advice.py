@@ -77,8 +77,26 @@ def next_back_pressure(sweep: Sweep | None) -> float | None:
 
 def faults_of(results: Results, outcome: RunOutcome) -> list[Notice]:
     """Why a run should be done again; nothing for a good one."""
-    about_it = [n for n in results.warnings if n.message.startswith(f"{outcome.entry.file}:")]
-    return [n for n in dict.fromkeys([*outcome.warnings, *about_it]) if n.code in _SPOILS_A_RUN]
+    return [n for n in _warnings_about(results, outcome) if n.code in _SPOILS_A_RUN]
+
+
+def remarks_on(results: Results, outcome: RunOutcome) -> list[Notice]:
+    """What is worth a look in a run that need not be done again."""
+    return [n for n in _warnings_about(results, outcome) if n.code in ("spikes", "too-long")]
+
+
+def replaced_by(results: Results, index: int) -> list[int]:
+    """The bad runs that are still in use, and that this one, if it is good, repeats."""
+    repeat = results.outcomes[index]
+    if not repeat.used or faults_of(results, repeat):
+        return []
+    return [
+        earlier
+        for earlier, outcome in enumerate(results.outcomes[:index])
+        if outcome.used
+        and faults_of(results, outcome)
+        and procedure.same_holes(outcome.entry.orifices, repeat.entry.orifices)
+    ]
 
 
 def runs_left(results: Results | None) -> list[Orifices]:
@@ -108,6 +126,11 @@ def settings_left(part: Part, points: Sequence[Point], results: Results | None) 
     doubtful = doubtful_rows(results)
     sound = (p for row, p in enumerate(points) if not p.excluded and row not in doubtful)
     return _unmet(procedure.CALIBRATION_PRESSURES, [p.values["pressure"] for p in sound], 4.9 * PSI)
+
+
+def _warnings_about(results: Results, outcome: RunOutcome) -> list[Notice]:
+    about_it = [n for n in results.warnings if n.message.startswith(f"{outcome.entry.file}:")]
+    return list(dict.fromkeys([*outcome.warnings, *about_it]))
 
 
 def _unmet(wanted: Sequence[float], read: Sequence[float], slack: float) -> list[float]:

@@ -39,6 +39,8 @@ class Desk:
         self.show_answers = station.config.show_answers
         self.news = ""  # of the last move to another folder
         self.finished: Finished | None = None
+        self._finished_at = 0  # the folder's revision
+        self._runs_judged = len(folder.runs)
         self._reductions = 0
         self._to_finish: tuple[DisplayUnits | None, Path | None] | None = None
         self._finishing: Future[Finished] | None = None
@@ -80,6 +82,10 @@ class Desk:
     @property
     def finishing(self) -> bool:
         return self._to_finish is not None or self._finishing is not None
+
+    @property
+    def changed_since_finish(self) -> bool:
+        return self.finished is not None and self._finished_at != self.folder.revision
 
     @property
     def all_saved(self) -> bool:
@@ -136,6 +142,7 @@ class Desk:
             self.move(rescue_paths(self.folder.path.name))
             return
         self._reductions += self.keeper.poll()
+        self._exclude_replaced()
         self._poll_finishing()
 
     def move(self, places: Iterable[Path]) -> None:
@@ -171,10 +178,20 @@ class Desk:
             return news
         return f"The experiment could not be moved. {failure}"
 
+    def _exclude_replaced(self) -> None:
+        """Once only for each new run, so that one restored by hand stays restored."""
+        runs = self.folder.runs
+        if len(runs) > self._runs_judged and self.results and self.outcome(len(runs) - 1):
+            self._runs_judged = len(runs)
+            for index in advice.replaced_by(self.results, len(runs) - 1):
+                notes = filter(None, [runs[index].note, f"replaced by run {len(runs)}"])
+                self.logbook.mark_run(index, excluded=True, note="; ".join(notes))
+
     def _poll_finishing(self) -> None:
         if self._finishing is None:
             if self._to_finish is not None and self.all_saved and self.keeper.up_to_date:
                 self._finishing, self._to_finish = self.keeper.finish(*self._to_finish), None
+                self._finished_at = self.folder.revision
         elif self._finishing.done():
             finishing, self._finishing = self._finishing, None
             try:

@@ -33,6 +33,7 @@ class Cue(Enum):
     RECORD = auto()
     OPEN = auto()
     WAIT = auto()
+    STALLED = auto()
     CLOSE = auto()
     STOP = auto()
 
@@ -46,7 +47,9 @@ def cue_during_run(times: Floats, gauge_pressures: Floats) -> Cue:
         return Cue.OPEN
     lowest = int(np.argmin(gauge_pressures))
     if gauge_pressures[lowest] > CLOSING_PRESSURE:
-        return Cue.WAIT
+        # The smallest hole that is likely drops the pressure by 2 psi in 10 s.
+        fall = np.interp(times[-1] - 10.0, times, gauge_pressures) - gauge_pressures[-1]
+        return Cue.WAIT if fall > 1 * PSI else Cue.STALLED
     return Cue.STOP if times[-1] - times[lowest] > 2.0 else Cue.CLOSE
 
 

@@ -64,6 +64,7 @@ def cue_text(cue: Cue, orifices: Orifices, units: DisplayUnits) -> str:
         Cue.RECORD: "Once the pressure is steady, close 3B and press Record.",
         Cue.OPEN: f"Recording. Open {valves}.",
         Cue.WAIT: f"Bleeding down. Be ready to close {valves} at {closing}.",
+        Cue.STALLED: f"The pressure is hardly falling. 3B must be closed, and {valves} open.",
         Cue.CLOSE: f"CLOSE {valves} now, by {end}.",
         Cue.STOP: "The valve is closed. Press Stop.",
     }[cue]

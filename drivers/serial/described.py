@@ -31,6 +31,7 @@ class AsciiMeter(SerialMeter):
 
     LINE = Line()
     MODEL = "ASCII instrument"
+    _REPLY_KEYS = "`pattern`"
 
     def __init__(
         self,

@@ -184,9 +184,11 @@ class Link:
         half, self._pending = self._pending.strip(self._line.padding), b""
         if half:
             self._torn = True
-            return BadReading(
-                f"{self.name} sent {half[:40]!r} and never ended it. {self._baud_hint()}"
-            )
+            if not re.fullmatch(rb"[ -~\r\n]{4,}", half):
+                hint = self._baud_hint()
+            else:
+                hint = "If this goes on, check `driver`, or its `terminator`, in the station file."
+            return BadReading(f"{self.name} sent {repr(half[:40])[1:]} and never ended it. {hint}")
         return Silence(
             f"Nothing answers on {self.name}. Check that the instrument is switched on (some turn "
             f"themselves off), its cable, its address, and that it uses {self._line.baud} baud."

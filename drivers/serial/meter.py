@@ -49,6 +49,7 @@ class SerialMeter(ABC):
 
     LINE: ClassVar[Line]  # as the instrument leaves the factory
     MODEL: ClassVar[str]
+    _REPLY_KEYS: ClassVar[str] = "`driver` and `baud`"  # to check when a reply makes no sense
     units: Mapping[str, float] = PRESSURE_UNITS
 
     def __init__(self, link: Link, clock: Clock) -> None:
@@ -90,7 +91,7 @@ class SerialMeter(ABC):
         if match is None:
             raise self._refusal(
                 f"sent {reply[:40]!r}, which is not a reading. If this goes on, check that it is "
-                "within its range, and `driver` and `baud` in the station file"
+                f"within its range, and {self._REPLY_KEYS} in the station file"
             )
         return match
 

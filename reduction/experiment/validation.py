@@ -47,6 +47,8 @@ def _explain(model: type["BaseModel"], data: Mapping[str, Any], fault: "ErrorDet
             return f"the key '{key}' is missing{inside}"
         known = _keys(model, place[:-1])
         hint = near_match(key, known)
+        if not hint and key in _keys(model, ()) and not isinstance(fault["input"], dict):
+            hint = " (it belongs above the first [table])"
         return f"unknown key {quoted(key)}{inside}{hint}; the keys there are {listed(known, 30)}"
     where = _key_path(data, place)
     cause = _cause(fault)

@@ -94,8 +94,8 @@ def _split_unit(text: str) -> tuple[str, str, Unit | None]:
 
 
 def _is_numerator(text: str) -> bool:
-    """Whether `text` ends as the `mV/` of `mV/V` does, and not as the `p/` of `p/psig`."""
-    match = re.search(r"([^\W_]{2,}) ?/ ?$", text)
+    """Whether `text` ends as `mV/` or `min:` does, and not as the `p/` of `p/psig`."""
+    match = re.search(r"([^\W_]{2,}) ?[/:] ?$", text)
     return match is not None and find_unit(match[1]) is not None
 
 

@@ -1,6 +1,7 @@
 """The time of each row of a capture, in seconds."""
 
 import math
+import re
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from reduction.files.labview import X_VALUE
 from reduction.files.records import ReadOptions
 from reduction.files.table import Column, Table
 from reduction.problems import InputError, Notice
-from reduction.units import Kind
+from reduction.units import Kind, parse_unit
 
 _TIME = Role("time", Kind.TIME, headings.TIME, avoid=frozenset({"dt", "delta", "step", "interval"}))
 _COUNTERS = {
@@ -33,6 +34,10 @@ _COUNTERS = {
 _DAY = 86400.0
 _FINE_EPOCHS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _DIALS = (3600.0, _DAY / 2, _DAY)  # mm:ss, a 12-hour clock and a 24-hour one start again
+_CLOCK_HEADINGS = {  # and the seconds in one of their last figures
+    re.compile(r"(?<![\w:])m+(in\w*)? ?: ?s+(ec\w*)?\b", re.I): 1.0,
+    re.compile(r"\bh+(rs?|ours?)? ?: ?m+(in\w*)?\b(?! ?:)", re.I): 60.0,
+}
 
 
 def time_columns(table: Table, options: ReadOptions) -> list[Column]:
@@ -154,7 +159,7 @@ def _by_rate(
 
 def _from_column(column: Column, options: ReadOptions) -> tuple[Floats, list[Notice]]:
     if column.clock:
-        return _from_clock(column.values), []
+        return _from_stopwatch(column, options.time_unit)
     if options.time_unit is not None or column.heading.unit_text:
         return unit_of(column, options.time_unit, "--time-unit", Kind.TIME).to_si(column.values), []
     first, last = column.span or (0.0, 0.0)
@@ -167,6 +172,32 @@ def _from_column(column: Column, options: ReadOptions) -> tuple[Floats, list[Not
         time, meaning = (time - first) * _DAY, "Excel's days"
     message = f"{column} was read as time in {meaning}; give --time-unit if that is wrong"
     return time, [Notice("time-unit-assumed", message)]
+
+
+def _from_stopwatch(column: Column, told: str | None) -> tuple[Floats, list[Notice]]:
+    """Clock times, where `1:25` can be 85 s or 85 min. Excel stores a typed one as `1:25:00`."""
+    values, texts = column.values, [text.strip() for text in column.texts if ":" in text]
+    if all(re.fullmatch(r"\d+:\d\d:00(\.0+)?", text) for text in texts):
+        read = 60.0
+    elif all(re.fullmatch(r"\d+:\d\d", text) for text in texts):
+        read = 1.0
+    elif told is None or parse_unit(told, Kind.TIME).scale == 1:
+        return _from_clock(values), []
+    else:
+        raise InputError(f"{column} holds whole clock times, so leave --time-unit out")
+    heading = f"{column.heading.text} {column.heading.unit_text}"
+    stated = (step for pattern, step in _CLOCK_HEADINGS.items() if pattern.search(heading))
+    meant = next(stated, None) if told is None else parse_unit(told, Kind.TIME).scale
+    if meant not in (None, 1, 60):
+        raise InputError(f"{column} holds clock times, so --time-unit can be only s or min")
+    warnings = []
+    if meant is None and read == 60:
+        message = (
+            f"{column} holds whole minutes only. Excel takes a typed 1:25 for 1 h 25 min; if "
+            "minutes and seconds were meant, give --time-unit s"
+        )
+        warnings.append(Notice("time-unit-assumed", message))
+    return _from_clock(values * (meant or read) / read), warnings
 
 
 def _with_larger_parts(table: Table, column: Column, time: Floats) -> Floats:

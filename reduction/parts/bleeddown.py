@@ -15,6 +15,7 @@ from reduction.stats import Line, fit_line
 from reduction.units import from_si
 
 _PLAUSIBLE_RATES = (1e-4, 5.0)  # 1/s: from hours to a fraction of a second
+_FEW_ROWS = 200
 
 
 @dataclass(frozen=True)
@@ -138,15 +139,37 @@ def _fit(trace: Trace, used: Flags, rows_in_window: int) -> Run:
     window = float(time[0]), float(time[-1])
     time -= window[0]
     line = fit_line(time, level)
-    notices = _check_line(line, level - line.at(time))
+    notices = _check_slope(line)
+    if (spikes := time[_far_off(time, level, line)] + window[0]).size:
+        times = ", ".join(f"{each:.12g}" for each in spikes[:5]) + ", …" * (spikes.size > 5)
+        message = (
+            f"{_rows(spikes.size)} more than 5% off the line, at {times} s, and fitted all the "
+            "same. Check for a slip or a loose lead"
+        )
+        notices.append(Notice("spikes", message))
     if rows_in_window > line.points:
-        message = f"{rows_in_window - line.points} unchoked rows in the window are left out"
+        message = f"{_rows(rows_in_window - line.points)} unchoked within the window, and left out"
         notices.append(Notice("unchoked-rows", message))
     warnings = tuple(notice.about(trace.source.name) for notice in notices)
     return Run(trace, used, window, line, warnings=warnings)
 
 
-def _check_line(line: Line, residuals: Floats) -> list[Notice]:
+def _rows(count: int) -> str:
+    return "1 row is" if count == 1 else f"{count:,} rows are"
+
+
+def _far_off(time: Floats, level: Floats, line: Line) -> Flags:
+    """Among few rows one slip drags the fitted line along, so Theil's median slope stands in."""
+    residuals = level - line.at(time)
+    if line.points <= _FEW_ROWS:
+        steps, rises = (np.subtract.outer(each, each) for each in (time, level))
+        residuals = level - np.median(rises[steps > 0] / steps[steps > 0]) * time
+        residuals -= np.median(residuals)
+    distance = np.abs(residuals)
+    return distance > max(0.05, 12 * float(np.median(distance)))
+
+
+def _check_slope(line: Line) -> list[Notice]:
     notices = []
     slowest, fastest = _PLAUSIBLE_RATES
     if line.slope >= 0:
@@ -158,11 +181,6 @@ def _check_line(line: Line, residuals: Floats) -> list[Notice]:
             f"{math.log(2) / -line.slope:.3g} s. The times may be {wrong}; --time-unit settles it"
         )
         notices.append(Notice("implausible", message))
-    if line.points > 20:
-        spikes = int(np.sum(np.abs(residuals) > max(0.05, 12 * np.median(np.abs(residuals)))))
-        if spikes:
-            message = f"{spikes} rows lie more than 5% off the line and are fitted all the same"
-            notices.append(Notice("spikes", message))
     return notices
 
 

@@ -16,6 +16,7 @@ from reduction.units import POUND, PSI, from_si
 
 # The maker's K is in lb √°R / (min psia).
 LAB_K = POUND / 60 * math.sqrt(5 / 9) / PSI
+_LEAST_SPREAD = 0.1  # a line through flows any closer together shows only their noise
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class ChokedPoint:
 
 @dataclass(frozen=True)
 class NozzleCalibration:
-    """W_DFM against W_CFN in kg/s. The line is None with fewer than two choked states."""
+    """W_DFM against W_CFN in kg/s. The line is None unless two choked states differ by 10%."""
 
     points: tuple[ChokedPoint, ...]
     line: Line | None
@@ -91,7 +92,8 @@ def calibrate_nozzle(
     warnings += [notice.about("Nozzle calibration") for notice in out_of_range[:1]]
 
     x = [point.nozzle_mass_flow for point in points]
-    line = fit_line(x, [point.meter_mass_flow for point in points]) if len(set(x)) > 1 else None
+    spread = bool(x) and max(x) > (1 + _LEAST_SPREAD) * min(x)
+    line = fit_line(x, [point.meter_mass_flow for point in points]) if spread else None
     warnings += _check(points, line, apparatus)
     source: Literal["maker's curve", "ISO 9300"] = (
         "maker's curve" if apparatus.nozzle_k else "ISO 9300"

@@ -211,6 +211,12 @@ def _check_run(tank_run: TankRun, runs: Sequence[TankRun], ideal: float) -> list
     elif run.line.points < 10:
         message = f"too short: only {run.line.points} rows. Choose a faster collection rate"
         notices.append(Notice("too-short", message))
+    if end < END_PRESSURE - 10 * PSI:
+        message = (
+            f"it runs on to {from_si(end, 'psig'):.0f} psig. Since ln P curves, its slope is not "
+            "quite that of a run stopped at 30 psig; end its window there"
+        )
+        notices.append(Notice("too-long", message))
     mismatch = _mismatch(tank_run, runs, ideal)
     if mismatch:
         notices.append(Notice("wrong-orifice", mismatch))

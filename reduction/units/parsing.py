@@ -136,6 +136,8 @@ def parse_barometer(text: str) -> float:
     >>> round(parse_barometer("29.24 inHg"))
     99018
     """
+    if (match := _QUANTITY.fullmatch(text)) and not match[2]:
+        raise InputError(f"'{text}' has no unit; add one of psia, inHg, kPa, hPa, mmHg")
     quantity = parse_quantity(text, Kind.PRESSURE)
     if quantity.unit.basis == "gauge":
         raise InputError(f"'{text}' is a gauge pressure, but a barometer reads absolute pressure")

@@ -24,13 +24,14 @@ class _TeamRow(Row):
     def __init__(self, team: Team, results: list[str], review: Review) -> None:
         who = [str(team.number), team.name, team.station, str(team.record.date or "")]
         flags, places = ", ".join(team.flag_words), range(len(_WHO), len(_WHO) + len(results))
-        super().__init__([*who, *results, flags], [0, *places])
+        super().__init__([*who, *results, flags, team.path], [0, *places])
         self.team = team
         self._words = " ".join([*who, team.path, flags]).casefold()
         self._order: list[Any] = [
             *map(natural_order, who),
             *((team.value(m) is None, team.value(m) or 0.0) for m in MAIN_MEASURES),
             (not flags, flags),
+            natural_order(team.path),
         ]
         for place, measure in zip(places, MAIN_MEASURES, strict=True):
             if (team.number, measure.key) in review.outliers:
@@ -57,7 +58,7 @@ class TeamList(QWidget):
         headings = [f"{each.heading}\n{unit_label(each.unit)}".strip() for each in results]
         texts = zip(*(each.texts for each in results), strict=True)
         self._rows = [_TeamRow(t, list(own), review) for t, own in zip(teams, texts, strict=True)]
-        self.table = Listing("Teams", [*_WHO, *headings, "Flags"])
+        self.table = Listing("Teams", [*_WHO, *headings, "Flags", "Path"])
         self.table.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
         for place in range(len(_WHO), len(_WHO) + len(results)):
             self.table.headerItem().setTextAlignment(place, RIGHT)

@@ -75,6 +75,9 @@ class FinishPage(Page):
             self.status.say("Working… You can use the other pages meanwhile.")
         elif finished is None:
             self.status.say(f"Your data are in {desk.folder.path}")
+        elif desk.changed_since_finish:
+            again = "build the report and " * desk.show_answers + "save the zip again"
+            self.status.say(f"The experiment has changed since: {again}.", "wait")
         else:
             written = {"The report": finished.report, "The zip": finished.archive}
             lines = [f"{name} is {path}" for name, path in written.items() if path]

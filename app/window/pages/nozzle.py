@@ -80,8 +80,8 @@ class NozzlePage(PointsPage):
             colour = curve.opts["pen"].color().name()
             low, high = critical.low or critical.value, critical.high or critical.value
             words = format_estimate(critical, self.units.gauge)
-            text = pg.TextItem(words, colour, anchor=(-0.05, 0.6), fill=(255, 255, 255, 210))
+            text = pg.TextItem(words, colour, anchor=(1.0, 1.1), fill=(255, 255, 255, 210))
             flow = from_si(sweep.critical.choked_flow, self.units.flow)
-            text.setPos(from_si(high, self.units.gauge), flow)
+            text.setPos(from_si(low, self.units.gauge), flow)
             self.plot.addItem(text)
             self.critical_marks += [text, self.plot.band(low, high, colour)]

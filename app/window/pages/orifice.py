@@ -18,6 +18,7 @@ class OrificePage(PointsPage):
         if desk.show_answers:
             axes = ("Reynolds number", ""), ("Discharge coefficient", "")
             self.plot = Plot(*axes, least_span=0.1)
+            self.plot.setLimits(minXRange=4000)
         else:
             self.plot = Plot(("Water manometer ΔP", units.differential), ("Flow", units.flow))
         self.dots = self.plot.dots(BLUE)

@@ -6,6 +6,7 @@ from app.display import DisplayUnits, unit_label
 from app.folder import Part
 from app.folder.tables import COLUMNS
 from app.station.desk import PARTS, Desk
+from app.station.live import NOMINAL_CALIBRATION
 from app.station.prompts import prompt_for
 from app.station.readings import TITLES, digits, unit_of
 from app.window.application import BLUE
@@ -116,7 +117,10 @@ class PointsPage(Page):
         if not live or "flow" in typed:
             self.steadiness.say("Type the readings once they are steady", "info")
         elif self._no_air():
-            self.steadiness.say("No air yet: open the main valve and the regulator", "wait")
+            words = "No air" if prompt.done else "No air yet: open the main valve and the regulator"
+            self.steadiness.say(words, "info" if prompt.done else "wait")
+        elif self.part is Part.CALIBRATION and self._transducer_is_cut_off():
+            self.steadiness.say("The transducer shows little of this: is 3B open?", "wait")
         elif self.desk.logbook.is_steady(self.part):
             self.steadiness.say("✓ Steady", "good")
         else:
@@ -136,6 +140,12 @@ class PointsPage(Page):
         name = "pressure" if self.part is Part.CALIBRATION else "upstream_pressure"
         pressure = self.desk.logbook.reading(name)
         return pressure is not None and pressure < PSI
+
+    def _transducer_is_cut_off(self) -> bool:
+        pressure, signal = map(self.desk.logbook.reading, ("pressure", "signal"))
+        if pressure is None or signal is None or pressure < 15 * PSI:
+            return False
+        return abs(NOMINAL_CALIBRATION.gauge_pressure(signal)) < 0.15 * pressure
 
     def _typed_fields(self) -> dict[str, QuantityField]:
         reading = self.desk.logbook.reading

@@ -6,10 +6,12 @@ from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 
 from app.display import format_estimate, format_value
 from app.station import procedure
-from app.station.advice import faults_of
+from app.station.advice import faults_of, remarks_on
 from app.station.desk import Desk
 from app.window.entries import Entry, EntryList
 from app.window.widgets import Tone, button, column, row
+from reduction import Notice
+from reduction.analysis import RunOutcome
 from reduction.parts import Run
 from reduction.parts.tank import Orifices, orifice_label
 
@@ -55,16 +57,18 @@ class RunList(QWidget):
         if outcome.entry.exclude:
             return f"{name} is excluded.", "info"
         if faults := faults_of(desk.results, outcome):
-            reasons = (
-                n.message.removeprefix(f"{outcome.entry.file}: ").rstrip(".") for n in faults
-            )
-            return f"{name} should be done again: {'. '.join(reasons)}.", "bad"
+            text = f"{name} should be done again: {_reasons(faults, outcome)}."
+            if [fault.code for fault in faults] == ["wrong-orifice"]:
+                text += " If you ticked the wrong ones, just correct them under Orifices."
+            return text + " It counts until you repeat or exclude it." * outcome.used, "bad"
         assert outcome.fitted is not None
         run = outcome.fitted.run
         text = f"✓ {name} is good: {run.line.points} rows over {run.duration:.0f} s"
         if desk.show_answers:
             rough = "" if desk.is_final(outcome) else ", until the transducer is calibrated"
             text += f", slope {format_estimate(run.line.slope_estimate, '1/s')}{rough}"
+        if remarks := remarks_on(desk.results, outcome):
+            return f"{text}. But {_reasons(remarks, outcome)}.", "wait"
         return f"{text}.", "good"
 
     def _entry(self, index: int) -> Entry:
@@ -87,3 +91,7 @@ class RunList(QWidget):
 
     def _find_window(self) -> None:
         self._desk.logbook.set_window(self.entries.current, None)
+
+
+def _reasons(notices: list[Notice], outcome: RunOutcome) -> str:
+    return ". ".join(n.message.removeprefix(f"{outcome.entry.file}: ").rstrip(".") for n in notices)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QListWidget, QWidget
 
 from app.acquisition import Station
 from app.disk import DiskError
-from app.display import DisplayUnits
+from app.display import DisplayUnits, format_value
 from app.folder import ExperimentFolder
 from app.station.logbook import start_experiment
 from app.station.rehearsal import room_readings
@@ -86,7 +86,7 @@ class StartPage(QWidget):
         self.recent.addItems([path.name for path in self._recent])
         self.recent.setCurrentRow(0)
         self.reopen_button.setEnabled(bool(self._recent))
-        self.message.say(f"Open now: {current.path}" if current else "")
+        self.message.say(self._describe(current) if current else "")
 
     def record(self) -> None:
         self._attempt(self._start)
@@ -99,6 +99,14 @@ class StartPage(QWidget):
             self.message.say("That experiment is open already.")
         else:
             self._attempt(lambda: self.opened.emit(ExperimentFolder(path), False))
+
+    def _describe(self, folder: ExperimentFolder) -> str:
+        room = folder.experiment.ambient
+        pressure = format_value(room.pressure, self.pressure.unit)
+        temperature = format_value(room.temperature, self.temperature.unit, 3)
+        return (
+            f"Open now: {folder.experiment.team}, at {pressure} and {temperature}, in {folder.path}"
+        )
 
     def _attempt(self, action: Callable[[], None]) -> None:
         try:

@@ -5,6 +5,7 @@ import pytest
 import configs
 from app.acquisition import Station, default_station_path, find_station_file, load_station_file
 from drivers import ManualClock
+from app.acquisition.checkup import check_station
 from reduction import InputError
 from reduction.experiment import parse_apparatus
 
@@ -93,6 +94,8 @@ GAUGE = '[manometers.back]\nport = "COM5"\n'
         (GAUGE + 'driver = "ascii"\npattern = "P"\nunit = "psi"', "pattern.*{value}"),
         (GAUGE + 'driver = "ascii"\npattern = "{value}"\nunit = "psia"', "unit: 'psia'.*kpa"),
         (GAUGE + 'driver = "xp2i"\n[manometers.line]\ndriver = "xp2i"\nport = "com5"', "its own"),
+        (GAUGE + "driver = 'ascii'\npattern = '{value}'\nrequest = 'P\\r'", "request.*double"),
+        (GAUGE + 'driver = "xp2i"\nshow_answers = false', "show_answers.*above the first"),
         ('[flow_meter]\ndriver = "alicat"', "'port' is missing in flow_meter"),
         ('[flow_meter]\ndriver = "alicat"\nport = "X"\nunit = "psi"', "unit: 'psi'.*slpm"),
         ('[flow_meter]\ndriver = "alicat"\nport = "X"\naddress = "@"', "address.*one letter"),
@@ -108,6 +111,13 @@ GAUGE = '[manometers.back]\nport = "COM5"\n'
 def test_a_mistake_names_the_key_and_what_is_allowed(load, text, words):
     with pytest.raises(InputError, match=words):
         load(text)
+
+
+def test_the_doctor_questions_a_size_in_the_wrong_unit(load):
+    config = load('[apparatus]\ntank_volume = "10.3 m3"\nnozzle_throat = "1.3 mm"')
+    doubts = [n.message for n in check_station(config).warnings if n.code == "unusual-apparatus"]
+    assert len(doubts) == 1
+    assert "tank_volume" in doubts[0]
 
 
 def test_choices_may_be_typed_loosely(load):

@@ -46,6 +46,7 @@ def test_a_stations_entry_outranks_the_one_for_all(gaslab_json, add_team, tmp_pa
         ("k_prime = { value = -8.7 }", "tolerance"),
         ("k_prime = { value = -8.7, tolerance = 0 }", "above zero"),
         ('k_prime = { value = "nan", tolerance = 1 }', "not a plain number"),
+        ("k_prime = { value = 8.7, tolerance = 1 }", "is negative"),
         ("kprime = { value = -8.7, tolerance = 1 }", "unknown key 'kprime'"),
         ('unknown_diameter = { value = 0.048, tolerance = "5%" }', "unit"),
         ("k_prime = {", "line 2"),

@@ -85,3 +85,5 @@ def test_the_cues_follow_a_run():
     psig = 109 * np.exp(-0.01 * np.clip(times - 10, 0, 88)) - 14
     cues = [cue_during_run(times[times <= t], psig[times <= t] * PSI) for t in (9, 50, 92, 105)]
     assert cues == [Cue.OPEN, Cue.WAIT, Cue.CLOSE, Cue.STOP]
+    fed = 91 + 4 * np.exp(-times / 8)
+    assert cue_during_run(times[:80], fed[:80] * PSI) is Cue.STALLED

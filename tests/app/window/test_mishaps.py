@@ -152,3 +152,50 @@ def test_each_kind_of_bad_run_is_named_on_the_spot(student):
     student.wait(20)
     assert "signal is dead" in verdict()
     assert "0 of 5" in student.window.checklist.currentItem().text()
+
+
+def test_a_good_repeat_excludes_the_bad_run_once(student):
+    student.fill(60)
+    student.begin_run()
+    student.bleed_to_the_cue()
+    student.end_run()
+    assert "counts until you repeat or exclude it" in student.page.status.text()
+    student.do_run()
+    runs, entries = student.window.desk.folder.runs, student.page.runs.entries
+    assert [(run.excluded, run.note) for run in runs] == [(True, "replaced by run 2"), (False, "")]
+    assert len(student.window.desk.results.tank.runs) == 1
+
+    student.choose_row(entries.table, 0)
+    student.click(entries.exclude)
+    student.catch_up()
+    assert len(student.window.desk.results.tank.runs) == 2
+
+
+def test_a_tank_bled_empty_is_remarked_on(student):
+    student.fill()
+    student.begin_run()
+    student.wait(300)
+    student.end_run()
+    assert "runs on to 13 psig" in student.page.status.text()
+
+
+def test_calibrating_with_3b_shut_is_questioned(student):
+    student.go_to(Step.CALIBRATION)
+    student.valves(opened=[Valve.MAIN, Valve.B2], shut=[Valve.B3])
+    student.turn(Regulator.B1, 20)
+    student.wait(20)
+    assert "is 3B open?" in student.page.steadiness.text()
+
+
+def test_two_points_at_one_pressure_make_no_nozzle_calibration(student):
+    student.go_to(Step.NOZZLE)
+    student.valves(opened=[Valve.MAIN, Valve.TAPS])
+    student.turn(Regulator.A1, 90)
+    student.type(student.page.fields["temperature"].edit, "72")
+    student.record_point()
+    student.record_point()
+    student.go_to(Step.ORIFICE)
+    student.type(student.page.fields["differential"].edit, "30")
+    student.record_point()
+    calibration = student.window.desk.results.nozzle_calibration
+    assert (len(calibration.points), calibration.line) == (2, None)

@@ -51,6 +51,11 @@ def test_the_whole_procedure_recovers_the_rigs_settings(sit_down, tmp_path, gasl
         bars = [a.verticalScrollBar() for a in window.findChildren(QScrollArea) if a.isVisible()]
         assert not any(bar.maximum() for bar in bars), f"{step} does not fit 1366 × 768"
 
+    student.until(lambda: "The zip is" in student.page.status.text())
+    window.desk.logbook.mark_run(0, excluded=True, note="")
+    window.tick()
+    assert "save the zip again" in student.page.status.text()
+
 
 def test_from_filling_the_tank_to_a_file_that_gives_the_holes_coefficient(
     sit_down, tmp_path, gaslab_json

@@ -62,6 +62,11 @@ def test_a_value_typed_once_for_its_sweep(tmp_path):
     assert (points.sweep, codes(points)) == (("A", "A", "A"), ["filled-down"])
 
 
+def test_a_temperature_typed_once(tmp_path):
+    rows = "P1 (psig),P2 (psig),Q (L/min),T (degC)\n90,5,94.1,20\n90,70,88.2,\n90,80,60.3,\n"
+    assert nozzle(tmp_path, rows).temperature == pytest.approx([293.15] * 3)
+
+
 def test_absolute_pressures_become_gauge(tmp_path):
     content = "P1 (psia),P2 (psia),Q (L/min)\n104,19,94.1\n104,84,88.2\n104,94,60.3\n"
     assert_is_the_sweep(nozzle(tmp_path, content, ambient=14 * PSI))

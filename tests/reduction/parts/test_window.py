@@ -74,6 +74,17 @@ def test_a_spike_does_not_move_the_window():
     assert [warning.code for warning in run.warnings] == ["spikes"]
 
 
+@pytest.mark.parametrize("rows", [8, 18, 60])
+@pytest.mark.parametrize("slip", [0.6, 1.3, 8.0])
+def test_a_slip_among_a_few_typed_rows_is_named(rows, slip):
+    time = np.arange(rows) * 5.0
+    pressure = tank(time, 0, time[-1], 0.8 / time[-1])
+    assert not fit_window(trace(time, pressure, noise=0.5), 0, time[-1]).warnings
+    pressure[2] *= slip
+    (warning,) = fit_window(trace(time, pressure, noise=0.5), 0, time[-1]).warnings
+    assert "1 row is more than 5% off the line, at 10 s," in warning.message
+
+
 TIME = np.arange(0, 60, 0.1)
 
 
