@@ -132,7 +132,7 @@ def test_a_reply_becomes_si(conversation, value):
         (xp2i(b"     2478.\r\n     inH2O\r\n"), "Set it to psi"),
         (xp2i(b"     2478.\r\n      mb"), "never ended"),
         (additel(b"001:E:MRMD:1018\x00"), "error 1018"),
-        (additel(b"001:F:MRMD:101.3"), "never ended.*`driver`"),
+        (additel(b"001:F:MRMD:101.3"), "never ended it. If this goes on, check `driver`"),
         (fluke(b"58.3,PSIA\r"), "'PSIA'"),
         (fluke(b"9.9E37,PSI\r"), "beyond any range"),
         (fluke(b"\x008.3,PSI\r"), "damaged"),
