@@ -125,7 +125,7 @@ class PointRows:
                 "unit-missing", f"{column} was not used: write (degF) or (degC) after its name"
             )
             return np.full(self.count, np.nan)
-        kelvins = self.si("temperature", column, column.unit)
+        kelvins = self.si("temperature", self.filled_down(column), column.unit)
         usable = (kelvins > 0) & is_reading(kelvins)
         for index in compress(self._kept, ~usable):
             if not is_missing(column.text(index)):

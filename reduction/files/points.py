@@ -125,12 +125,11 @@ def nozzle_from(table: Table, options: ReadOptions, ambient: float | None) -> No
         flow = _required(table, FLOW)
         upstream = rows.filled_down(upstream)
         rows.keep_complete(upstream, back, flow)
-        inlet = only(likeliest(table, _TEMPERATURE), _TEMPERATURE)
         return NozzlePoints(
             upstream_pressure=rows.gauge(UPSTREAM.name, upstream, options.unit),
             back_pressure=rows.gauge(BACK.name, back, options.unit),
             flow=rows.flow(flow),
-            temperature=rows.temperature(inlet and rows.filled_down(inlet)),
+            temperature=rows.temperature(only(likeliest(table, _TEMPERATURE), _TEMPERATURE)),
             sweep=rows.sweeps(),
             **rows.shared(options),
         )
