@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import compress
 
 import numpy as np
 
@@ -176,18 +177,19 @@ def _from_column(column: Column, options: ReadOptions) -> tuple[Floats, list[Not
 
 def _from_stopwatch(column: Column, told: str | None) -> tuple[Floats, list[Notice]]:
     """Clock times, where `1:25` can be 85 s or 85 min. Excel stores a typed one as `1:25:00`."""
-    values, texts = column.values, [text.strip() for text in column.texts if ":" in text]
+    values, meant = column.values, None if told is None else parse_unit(told, Kind.TIME).scale
+    texts = [text.strip() for text in compress(column.texts, np.isfinite(values))]
     if all(re.fullmatch(r"\d+:\d\d:00(\.0+)?", text) for text in texts):
         read = 60.0
     elif all(re.fullmatch(r"\d+:\d\d", text) for text in texts):
         read = 1.0
-    elif told is None or parse_unit(told, Kind.TIME).scale == 1:
+    elif meant in (None, 1):
         return _from_clock(values), []
     else:
         raise InputError(f"{column} holds whole clock times, so leave --time-unit out")
     heading = f"{column.heading.text} {column.heading.unit_text}"
     stated = (step for pattern, step in _CLOCK_HEADINGS.items() if pattern.search(heading))
-    meant = next(stated, None) if told is None else parse_unit(told, Kind.TIME).scale
+    meant = meant or next(stated, None)
     if meant not in (None, 1, 60):
         raise InputError(f"{column} holds clock times, so --time-unit can be only s or min")
     warnings = []

@@ -59,3 +59,8 @@ def test_an_option_that_cannot_apply_is_refused(tmp_path, form, told):
 def test_plain_numbers_under_min_sec_are_not_taken_for_seconds(tmp_path):
     with pytest.raises(InputError, match="--time-unit"):
         capture(tmp_path, as_text("{}.{:02}")("Time (min:sec)"))
+
+
+def test_a_mistyped_cell_does_not_change_how_the_others_are_read(tmp_path):
+    text = as_text("{}:{:02}:00")("Time (min:sec)") + "2:4O,27.0\n"
+    assert capture(tmp_path, text).time.tolist() == [0, 40, 80, 120]
