@@ -84,8 +84,9 @@ def check_station(config: StationFile) -> Checkup:
 
 def _unusual_sizes(config: StationFile) -> Iterator[Notice]:
     """A size far from the usual rig's is most often in the wrong unit."""
+    usual_rig = parse_apparatus({})
     for key, text in config.apparatus_table.items():
-        own, usual = (getattr(each, key) for each in (config.apparatus, parse_apparatus({})))
+        own, usual = getattr(config.apparatus, key), getattr(usual_rig, key)
         if isinstance(usual, float) and not 0.2 < own / usual < 5:
             message = f"apparatus.{key}, {text}, is {own / usual:.3g} times the usual rig's"
             yield Notice("unusual-apparatus", f"{message}. Check its unit.")

@@ -160,8 +160,9 @@ def _rows(count: int) -> str:
 
 def _far_off(time: Floats, level: Floats, line: Line) -> Flags:
     """Among few rows one slip drags the fitted line along, so Theil's median slope stands in."""
-    residuals = level - line.at(time)
-    if line.points <= _FEW_ROWS:
+    if line.points > _FEW_ROWS:
+        residuals = level - line.at(time)
+    else:
         steps, rises = (np.subtract.outer(each, each) for each in (time, level))
         residuals = level - np.median(rises[steps > 0] / steps[steps > 0]) * time
         residuals -= np.median(residuals)
