@@ -25,7 +25,7 @@ from reduction.problems import InputError, Notice
 from reduction.units import STANDARD_ATMOSPHERE, Kind, Unit, parse_unit
 
 # Excel translates TRUE and FALSE when it saves a file again.
-_YES = {"true", "yes", "y", "x", "1", "exclude", "excluded", "wahr", "vrai", "verdadero", "vero"}
+_YES = {"true", "yes", "y", "x", "1", "wahr", "vrai", "verdadero", "vero"}
 _NO = {"", "false", "no", "n", "0", "-", "falsch", "faux", "falso"}
 _AS_ABOVE = {"", '"', "''", "”", "〃", "ditto", "same"}
 _SUMMARY = re.compile(r"(mean|average|avg|total|sum|std\.? ?(dev)?|stdev|min|max)[.:]?", re.I)
@@ -34,6 +34,8 @@ _SUMMARY = re.compile(r"(mean|average|avg|total|sum|std\.? ?(dev)?|stdev|min|max
 class Shared(TypedDict):
     source: Source
     excluded: Flags
+    keep: Flags
+    row_numbers: tuple[int, ...]
     notes: tuple[str, ...]
     warnings: tuple[Notice, ...]
 
@@ -145,7 +147,8 @@ class PointRows:
 
     def shared(self, options: ReadOptions) -> Shared:
         """The fields that all points have. Asked for last, since it gathers the warnings."""
-        note, excluded = self._note, self._excluded()
+        note = self._note
+        excluded, keep = self._marks("exclude", "excluded"), self._marks("keep", "kept")
         notes = tuple(_unguarded(note.text(i)) if note else "" for i in self._kept)
         if self.table.dialect.get("encoding") == CODE_PAGE and has_accents("".join(notes)):
             self._warnings.append(CODE_PAGE_ASSUMED)
@@ -153,6 +156,8 @@ class PointRows:
         return Shared(
             source=source,
             excluded=excluded,
+            keep=keep,
+            row_numbers=tuple(self.table.row_numbers[self._kept].tolist()),
             notes=notes,
             warnings=self.table.warnings
             + named(source.name, self._warnings, options.from_settings),
@@ -168,15 +173,16 @@ class PointRows:
         labels = ("" if first is self._note else first.text(index) for index in self._kept)
         return np.array([_SUMMARY.fullmatch(label) is not None for label in labels])
 
-    def _excluded(self) -> Flags:
-        column = self._named("exclude", "excluded")
+    def _marks(self, *names: str) -> Flags:
+        """A column of true and false, in which the column's own name also means true."""
+        column, yes = self._named(*names), _YES | set(names)
         marks = [column.text(index).lower() if column else "" for index in self._kept]
         for index, mark in zip(self._kept, marks, strict=True):
-            if mark not in _YES | _NO:
+            if mark not in yes | _NO:
                 raise InputError(
                     f"{self.table.place(index)}: {quoted(mark)} in {column} is not true or false"
                 )
-        return np.array([mark in _YES for mark in marks], bool)
+        return np.array([mark in yes for mark in marks], bool)
 
 
 def _unguarded(text: str) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from reduction.arrays import Flags, Floats
 from reduction.problems import Notice
 
@@ -55,12 +57,37 @@ class Capture:
 
 @dataclass(frozen=True, kw_only=True)
 class Points:
-    """A table of readings, one row a point. Excluded rows stay in place, marked."""
+    """A table of readings, one row a point. Excluded rows stay in place, marked.
+
+    Attributes
+    ----------
+    source : Source
+        The file that the points came from.
+    excluded : ndarray of bool
+        The points that the `exclude` column leaves out of every fit.
+    notes : tuple of str
+        Each point's note.
+    warnings : tuple of Notice
+        What was left out or assumed in reading.
+    keep : ndarray of bool
+        The points that the `keep` column protects from being set aside. By default, none.
+    row_numbers : tuple of int
+        Each point's line in the file or row in the sheet, from 1. By default, 1, 2, 3...
+    """
 
     source: Source
     excluded: Flags
     notes: tuple[str, ...]
     warnings: tuple[Notice, ...] = ()
+    keep: Flags = field(default_factory=lambda: np.zeros(0, bool))
+    row_numbers: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        count = len(self.excluded)
+        if len(self.keep) != count:
+            object.__setattr__(self, "keep", np.zeros(count, bool))
+        if len(self.row_numbers) != count:
+            object.__setattr__(self, "row_numbers", tuple(range(1, count + 1)))
 
 
 @dataclass(frozen=True, kw_only=True)

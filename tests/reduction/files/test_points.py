@@ -211,3 +211,10 @@ def test_a_table_that_may_be_cut_off_keeps_its_last_point_and_says_so(tmp_path):
     rows = "".join(f"90,{back},94.1\n" for back in range(12))
     points = nozzle(tmp_path, "P1 (psig),P2 (psig),Q (L/min)\n" + rows[:-3])
     assert (len(points.flow), codes(points)) == (12, ["short-end"])
+
+
+def test_points_carry_their_keep_marks_and_rows(tmp_path):
+    rows = "90,5,94.1,TRUE\n\n90,70,88.2,\n90,?,70,x\n90,80,60.3,keep\n"
+    points = nozzle(tmp_path, "P1 (psig),P2 (psig),Q (L/min),keep\n" + rows)
+    assert (points.keep.tolist(), points.row_numbers) == ([True, False, True], (2, 4, 6))
+    assert nozzle(tmp_path, HEADING + ROWS).keep.tolist() == [False] * 3
