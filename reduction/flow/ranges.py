@@ -80,7 +80,7 @@ def check_range(
             continue
         excesses, values, limits = np.broadcast_arrays(np.where(passed, excess, 0), value, limit)
         worst = np.argmax(excesses)
-        found, allowed = _told_apart(values.flat[worst], limits.flat[worst])
+        found, allowed = _distinct_texts(values.flat[worst], limits.flat[worst])
         verb, suffix = "reaches" if values.size > 1 else "is", f" {unit}".rstrip()
         message = f"{model}: {quantity} {verb} {found}{suffix}, {side} limit of {allowed}{suffix}"
         _report((model, quantity, side), excesses.flat[worst], f"{message} {why}".rstrip())
@@ -127,7 +127,7 @@ def _refuse(bad: Numbers, value: Numbers, rule: str) -> None:
         raise InputError(f"{rule}, but is {np.extract(bad, value)[0]:.10g}")
 
 
-def _told_apart(value: float, limit: float) -> tuple[str, str]:
+def _distinct_texts(value: float, limit: float) -> tuple[str, str]:
     """Both to three digits, or to as many as it takes for them to differ."""
     for digits in range(3, 12):
         found, allowed = (f"{float(f'{x:.{digits}g}'):,.12g}" for x in (value, limit))

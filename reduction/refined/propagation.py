@@ -9,15 +9,15 @@ from reduction.arrays import Floats
 from reduction.parts import Calibration
 from reduction.refined import budget
 from reduction.refined.budget import Accuracy, Term
-from reduction.refined.fitting import Knob, Outcome, Solution
+from reduction.refined.fitting import Outcome, Parameter, Solution
 from reduction.stats import Estimate
 
 _INSTRUMENTS = (
-    (budget.BAROMETER, Knob.BAROMETER),
-    (budget.MANOMETER, Knob.OFFSET),
-    (budget.TRANSDUCER, Knob.GAIN),
-    (budget.ROOM_TEMPERATURE, Knob.ROOM_TEMPERATURE),
-    (budget.TANK_VOLUME, Knob.VOLUME),
+    (budget.BAROMETER, Parameter.BAROMETER),
+    (budget.MANOMETER, Parameter.OFFSET),
+    (budget.TRANSDUCER, Parameter.GAIN),
+    (budget.ROOM_TEMPERATURE, Parameter.ROOM_TEMPERATURE),
+    (budget.TANK_VOLUME, Parameter.VOLUME),
 )
 MODEL_ERROR = "model error"
 
@@ -35,12 +35,13 @@ class Propagation:
         slope = np.sum(weights[:, None] * self.solution.sensitivity[:, outcome], axis=0)
         terms = [Term("noise and heat transfer", math.hypot(*scatter))]
         terms += [
-            Term(each.name, float(slope[knob]) * each.standard) for each, knob in _INSTRUMENTS
+            Term(each.name, float(slope[parameter]) * each.standard)
+            for each, parameter in _INSTRUMENTS
         ]
         if self.calibration is not None and (line := self.calibration.line).points > 2:
             # The line's height at its centre and its tilt about that centre are independent.
-            height = slope[Knob.OFFSET] * line.scatter / math.sqrt(line.points)
-            about_centre = slope[Knob.GAIN] - slope[Knob.OFFSET] * line.at(line.x_mean)
+            height = slope[Parameter.OFFSET] * line.scatter / math.sqrt(line.points)
+            about_centre = slope[Parameter.GAIN] - slope[Parameter.OFFSET] * line.at(line.x_mean)
             tilt = about_centre * line.slope_error / line.slope
             terms.append(Term("calibration", math.hypot(height, tilt), line.points - 2))
         return terms

@@ -14,9 +14,9 @@ from reduction.parts import (
     calibrate_nozzle,
 )
 from reduction.problems import InputError, Notice
+from reduction.refined.bleeddowns import refine_tank
 from reduction.refined.meters import recalibrate_nozzle, refine_meter_point
 from reduction.refined.results import Refined
-from reduction.refined.tank import refine_tank
 
 
 def refine(

@@ -12,11 +12,11 @@ from reduction.parts import Calibration, Run, TankRun
 from reduction.parts.tank import END_PRESSURE, START_PRESSURE
 from reduction.problems import Notice
 from reduction.refined import budget, holes
-from reduction.refined.condensing import FEW_ROWS, condense
-from reduction.refined.fitting import Knob, Outcome, Solution, TankModel
+from reduction.refined.binning import FEW_ROWS, bin_run
+from reduction.refined.fitting import Outcome, Parameter, Solution, TankFitter
 from reduction.refined.propagation import Propagation
 from reduction.refined.results import ModelRun, TankFit
-from reduction.refined.vessel import vent
+from reduction.refined.tank_model import vent
 from reduction.stats import Estimate
 
 _FEWEST_TIMES = 5
@@ -39,10 +39,10 @@ def refine_tank(
         if reason := _too_little(each.run):
             notices.append(_left_out(each, reason))
         else:
-            usable.append((each, condense(each.run)))
+            usable.append((each, bin_run(each.run)))
 
     while usable:
-        model = TankModel([condensed for _, condensed in usable], volume, gas, room)
+        model = TankFitter([binned for _, binned in usable], volume, gas, room)
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
                 solution = model.solve()
@@ -54,9 +54,9 @@ def refine_tank(
             return fit, [*notices, *_check(fit, solution), *remarks]
         # One bad run drags the shared heat transfer, so the others get another try without it.
         index = int(np.argmax(solution.misfit))
-        worst, condensed = usable.pop(index)
-        if condensed.has_tail:
-            usable.insert(index, (worst, condense(worst.run, with_tail=False)))
+        worst, binned = usable.pop(index)
+        if binned.has_tail:
+            usable.insert(index, (worst, bin_run(worst.run, with_tail=False)))
             continue
         reason = f"the model misses it by {solution.misfit.max():.1%}. {_CAUSES}"
         notices.append(_left_out(worst, reason))
@@ -78,7 +78,7 @@ def _left_out(run: TankRun, reason: str) -> Notice:
 
 
 def _describe(
-    runs: Sequence[TankRun], model: TankModel, errors: Propagation
+    runs: Sequence[TankRun], model: TankFitter, errors: Propagation
 ) -> tuple[TankFit, list[Notice]]:
     ratio, gamma = model.reference_ratio, model.gas.gamma
     found, unknown, notices = holes.compare(runs, errors, ratio, gamma)
@@ -96,7 +96,7 @@ def _describe(
 
 
 def _model_run(
-    source: TankRun, i: int, model: TankModel, errors: Propagation, fraction_90_to_30: float
+    source: TankRun, i: int, model: TankFitter, errors: Propagation, fraction_90_to_30: float
 ) -> ModelRun:
     run, history = model.runs[i], errors.solution.history
     times, gas = history.time[:, i], model.gas
@@ -129,12 +129,12 @@ def _model_run(
     )
 
 
-def _fractions_90_to_30(model: TankModel, solution: Solution) -> Floats:
+def _fractions_90_to_30(model: TankFitter, solution: Solution) -> Floats:
     start, end = (gauge + model.room.pressure for gauge in (START_PRESSURE, END_PRESSURE))
-    knobs = solution.knobs.copy()
-    knobs[:, Knob.WARMTH] = 0
+    parameters = solution.parameters.copy()
+    parameters[:, Parameter.WARMTH] = 0
     decay = np.array([run.decay for run in model.runs])
-    history = vent(model.vessels(knobs, np.full(len(decay), start)), 1.5 / decay)
+    history = vent(model.tanks(parameters, np.full(len(decay), start)), 1.5 / decay)
     columns = zip(history.log_pressure.T, history.temperature.T, strict=True)
     last = np.array([np.interp(-math.log(end), -log, kelvins) for log, kelvins in columns])
     fractions: Floats = 1 - end / start * model.room.temperature / last

@@ -29,7 +29,7 @@ class Droop:
 
 
 @dataclass(frozen=True)
-class Condensed:
+class BinnedRun:
     """One run. Times count from `opened`, the valve's opening on the file's clock."""
 
     opened: float
@@ -44,7 +44,7 @@ class Condensed:
     has_tail: bool  # it goes on past the window, unchoked
 
 
-def condense(run: Run, *, with_tail: bool = True) -> Condensed:
+def bin_run(run: Run, *, with_tail: bool = True) -> BinnedRun:
     """`run` must fall, over at least five distinct times."""
     tail = _unchoked_tail(run) if with_tail else slice(0)
     time = _block_means(np.append(run.time, run.trace.time[tail] - run.window[0]), _MOST_ROWS)
@@ -65,7 +65,7 @@ def condense(run: Run, *, with_tail: bool = True) -> Condensed:
     floor = _MISFIT * math.sqrt(len(bin_log) / _BENDS)
 
     opened, level, droop = _find_opening(run)
-    return Condensed(
+    return BinnedRun(
         opened=run.window[0] + opened,
         start_pressure=level or math.exp(trend(0.0)),
         droop=droop,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from reduction.flow import AIR, find_gas
-from reduction.refined.vessel import Vessels, vent
+from reduction.refined.tank_model import Tanks, vent
 
 VOLUME, AREA, START, WALL = 0.01, 1e-6, 7e5, 300.0
 
@@ -25,7 +25,7 @@ def into_vacuum(gas, heat_factor):
         "heat_exponent": 1 / 3,
     }
     arrays = {name: np.array([value]) for name, value in numbers.items()}
-    history = vent(Vessels(gas=gas, reference_ratio=0.0, **arrays), np.array([60.0]))
+    history = vent(Tanks(gas=gas, reference_ratio=0.0, **arrays), np.array([60.0]))
     gamma = gas.gamma
     sonic = math.sqrt(gamma * gas.gas_constant * WALL)
     flux = sonic * (2 / (gamma + 1)) ** ((gamma + 1) / (2 * gamma - 2))

@@ -23,7 +23,7 @@ _SLENDERNESS = 3.0  # length over diameter, as of a gas cylinder
 
 
 @dataclass(frozen=True, kw_only=True)
-class Vessels:
+class Tanks:
     """Any number of tanks, one to an element, so that a fit tries all its variants at once."""
 
     gas: Gas
@@ -51,7 +51,7 @@ class History:
 class Wall:
     """Natural convection between the gas and the inside of an upright cylinder."""
 
-    def __init__(self, tanks: Vessels) -> None:
+    def __init__(self, tanks: Tanks) -> None:
         gas, wall = tanks.gas, tanks.wall_temperature
         diameter = (4 * tanks.volume / (math.pi * _SLENDERNESS)) ** (1 / 3)
         length = _SLENDERNESS * diameter
@@ -79,7 +79,7 @@ class _Flux:
     Jobson's own equations would be too slow for the inner loop.
     """
 
-    def __init__(self, tanks: Vessels) -> None:
+    def __init__(self, tanks: Tanks) -> None:
         gamma, ones = tanks.gas.gamma, np.ones_like(tanks.incompressible)
         self._critical = handout.critical_ratio(gamma)
         choked = self._critical * _NODES
@@ -106,7 +106,7 @@ def _quartic(coefficients: tuple[Floats, ...], x: Floats) -> Floats:
     return (((a * x + b) * x + c) * x + d) * x + e
 
 
-def vent(tanks: Vessels, duration: Floats) -> History:
+def vent(tanks: Tanks, duration: Floats) -> History:
     """Integrates the balances by an exponential midpoint rule, stable for the smallest hole."""
     gas, wall, flux = tanks.gas, Wall(tanks), _Flux(tanks)
     time = np.multiply.outer(np.linspace(0, 1, _STEPS + 1) ** 1.5, duration)
