@@ -25,13 +25,13 @@ class Averager:
             self.description = f"mean of {self._width} conversions at {conversion_rate:.10g} Hz"
         if cycles:
             self.description += f", spanning {cycles} of the {mains_frequency:g} Hz mains cycles"
-        self._left_over = np.empty(0)
+        self._remainder = np.empty(0)
 
     def feed(self, conversions: NDArray[np.float64]) -> NDArray[np.float64]:
         """The samples that these conversions complete. The rest wait for the next call."""
-        waiting = np.concatenate((self._left_over, conversions))
+        waiting = np.concatenate((self._remainder, conversions))
         whole = len(waiting) - len(waiting) % self._step
-        self._left_over = waiting[whole:]
+        self._remainder = waiting[whole:]
         means: NDArray[np.float64] = (
             waiting[:whole].reshape(-1, self._step)[:, : self._width].mean(axis=1)
         )

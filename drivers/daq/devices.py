@@ -44,12 +44,12 @@ def find_devices(grpc_server: str | None = None) -> list[DeviceInfo]:
 
     with session_options(grpc_server) as options:
         try:
-            return [describe(name, options) for name in System(options).devices.device_names]
+            return [device_info(name, options) for name in System(options).devices.device_names]
         except daq_faults() as error:
             raise explain(error) from error
 
 
-def describe(name: str, options: Any) -> DeviceInfo:
+def device_info(name: str, options: Any) -> DeviceInfo:
     from nidaqmx.system import Device
 
     device = Device(name, grpc_options=options)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from drivers.clock import Clock
 from drivers.daq import faults
 from drivers.daq.averaging import Averager
-from drivers.daq.devices import describe, find_devices, optional, session_options
+from drivers.daq.devices import device_info, find_devices, optional, session_options
 from drivers.daq.faults import daq_faults, explain
 from drivers.errors import InstrumentError
 from drivers.interfaces import Block, Identity, Stream
@@ -63,7 +63,7 @@ class DaqTransducer:
         except daq_faults() as error:
             self.close()
             raise explain(error, self._choices(error)) from error
-        self._taken = self._empty_reads = 0
+        self._sample_count = self._empty_reads = 0
         self._clipped = False
         self._fault: Exception | None = None
         return self._stream
@@ -77,10 +77,10 @@ class DaqTransducer:
         self._clipped |= bool(
             ((conversions <= low + margin) | (conversions >= high - margin)).any()
         )
-        start = self._began + self._taken / self._stream.rate
+        start = self._began + self._sample_count / self._stream.rate
         block = Block(self._stream, start, self._averager.feed(conversions), self._clipped)
         if len(block):
-            self._taken += len(block)
+            self._sample_count += len(block)
             self._clipped = False
             self._next_time = block.end
         return block
@@ -105,7 +105,7 @@ class DaqTransducer:
         )
         if self._adc_timing:
             channel.ai_adc_timing_mode = ADCTimingMode[self._adc_timing.upper()]
-        device = describe(self._device, options)
+        device = device_info(self._device, options)
         asked = self._sample_rate or _conversion_rate(rate, device.highest_rate or math.inf)
         task.timing.cfg_samp_clk_timing(asked, sample_mode=AcquisitionType.CONTINUOUS)
 

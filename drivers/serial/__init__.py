@@ -2,7 +2,7 @@
 
 from drivers.serial.aalborg import Aalborg
 from drivers.serial.alicat import Alicat
-from drivers.serial.described import AsciiMeter, reply_pattern
+from drivers.serial.ascii import AsciiMeter, reply_pattern
 from drivers.serial.gauges import Additel681, Fluke700G, Lutron, XP2i
 from drivers.serial.link import Line, Link
 from drivers.serial.meter import FLOW_UNITS, PRESSURE_UNITS, SerialMeter

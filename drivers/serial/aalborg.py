@@ -6,7 +6,7 @@ from contextlib import suppress
 from drivers.clock import Clock
 from drivers.errors import BadReading, InstrumentError
 from drivers.interfaces import Identity
-from drivers.serial.link import Line, Link, Silence
+from drivers.serial.link import Line, Link, NoReply
 from drivers.serial.meter import FLOW_UNITS, NUMBER, SerialMeter
 
 _UNIT = r"%|[A-Za-z]\w?/[a-z]+|CF[HM]|LBP[HM]|UD|USER"
@@ -40,16 +40,16 @@ class Aalborg(SerialMeter):
         super().__init__(link, clock)
         self._address = f"!{address.upper()}" if address else ""
         self._dialects = [dialect] if dialect else list(_UNIT_QUERIES)
-        self._stated_unit = unit
+        self._configured_unit = unit
         self._dialect: str | None = None
         self._full_scale: float | None = None
 
-    def _greet(self) -> Identity:
+    def _handshake(self) -> Identity:
         self._link.drain()
         self._full_scale = None
         self._ask("F")  # both dialects answer it, so silence here means that nobody is there
-        self._dialect = next((name for name in self._dialects if self._tells_unit(name)), None)
-        if self._dialect is None and self._stated_unit is None:
+        self._dialect = next((name for name in self._dialects if self._reports_unit(name)), None)
+        if self._dialect is None and self._configured_unit is None:
             raise InstrumentError(
                 f"The {self.MODEL} on {self._link.name} does not say which unit it reads in, and "
                 "it may be percent. Check `baud`, or state `unit` in the station file."
@@ -60,21 +60,21 @@ class Aalborg(SerialMeter):
 
     def _measure(self) -> float:
         number, unit = self._match(rf"({NUMBER}) *({_UNIT})?", self._ask("F")).groups()
-        unit = unit or (self._unit(self._dialect) if self._dialect else self._stated_unit)
+        unit = unit or (self._unit(self._dialect) if self._dialect else self._configured_unit)
         if unit != "%":
             return self._in_si(number, unit or "")
         fraction = float(number) / 100
         if abs(fraction) > 1:
-            raise self._refusal(f"reads {number}% of its full scale, which is over its range")
+            raise self._bad_reading(f"reads {number}% of its full scale, which is over its range")
         if self._full_scale is None:
             self._full_scale = self._in_si(self._ask("E"), "L/min")
         if self._full_scale <= 0:
             self._full_scale = None
-            raise self._refusal("gives no full scale for its percent. Set it to L/min")
+            raise self._bad_reading("gives no full scale for its percent. Set it to L/min")
         return fraction * self._full_scale
 
-    def _tells_unit(self, dialect: str) -> bool:
-        with suppress(BadReading, Silence):
+    def _reports_unit(self, dialect: str) -> bool:
+        with suppress(BadReading, NoReply):
             self._unit(dialect)
             return True
         self._recover()
@@ -84,7 +84,7 @@ class Aalborg(SerialMeter):
         return self._match(rf"(?:U[:, ]*)?({_UNIT})", self._ask(_UNIT_QUERIES[dialect]))[1]
 
     def _require_standard_flow(self) -> None:
-        with suppress(BadReading, Silence):  # models with no pressure sensor may not answer
+        with suppress(BadReading, NoReply):  # models with no pressure sensor may not answer
             if "ACTUAL" in self._ask("FC,S").upper():
                 raise InstrumentError(
                     f"The {self.MODEL} on {self._link.name} shows actual flow. "

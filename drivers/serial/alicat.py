@@ -6,13 +6,13 @@ from contextlib import suppress
 from drivers.clock import Clock
 from drivers.errors import BadReading, InstrumentError
 from drivers.interfaces import Identity
-from drivers.serial.link import Line, Link, Silence
+from drivers.serial.link import Line, Link, NoReply
 from drivers.serial.meter import FLOW_UNITS, NUMBER, SerialMeter
 
 # Pressure, temperature, volumetric flow, mass flow, perhaps a setpoint and others, gas, flags.
 _FIELD = rf"(?:{NUMBER}|-+)"
 _DATA = rf"(?:{_FIELD} +){{3}}({NUMBER})(?: +{_FIELD}){{0,4}} +([A-Za-z]\S*)((?: +\w+)*)"
-_SPOILING_FLAGS = {
+_FAULT_FLAGS = {
     "MOV": "mass flow over range",
     "VOV": "volumetric flow over range",
     "POV": "pressure over range",
@@ -20,7 +20,7 @@ _SPOILING_FLAGS = {
     "ADC": "a converter fault",
 }
 _HARMLESS_FLAGS = {"LCK", "HLD", "EXH", "OVR", "TMF"}
-_MOST_TABLE_ROWS = 40
+_MAX_TABLE_ROWS = 40
 
 
 class Alicat(SerialMeter):
@@ -39,16 +39,16 @@ class Alicat(SerialMeter):
         """`unit` serves a meter that will not say its own, as one that streams will not."""
         super().__init__(link, clock)
         self._address = address.upper()
-        self._stated_unit = unit
+        self._configured_unit = unit
         self._unit = ""
         self._streaming = False
 
-    def _greet(self) -> Identity:
+    def _handshake(self) -> Identity:
         self._streaming = not self._link.drain(quiet=0.3, longest=0.7)
         if self._streaming:
             self._link.join_stream()
         self._frame()  # shows up silence or a wrong baud rate before any talk of units
-        self._unit = (None if self._streaming else self._ask_unit()) or self._stated_unit or ""
+        self._unit = (None if self._streaming else self._ask_unit()) or self._configured_unit or ""
         if not self._unit:
             cause, mend = "does not say", ""
             if self._streaming:
@@ -62,8 +62,8 @@ class Alicat(SerialMeter):
     def _measure(self) -> float:
         number, gas, rest = self._frame().groups()
         flags = rest.split()
-        if faults := [_SPOILING_FLAGS[word] for word in (gas, *flags) if word in _SPOILING_FLAGS]:
-            raise self._refusal(f"reports {' and '.join(faults)}")
+        if faults := [_FAULT_FLAGS[word] for word in (gas, *flags) if word in _FAULT_FLAGS]:
+            raise self._bad_reading(f"reports {' and '.join(faults)}")
         oddities = [f"shows the flag {flag}" for flag in flags if flag not in _HARMLESS_FLAGS]
         if gas.lower() != "air":
             oddities.append(f"is set for {gas}, not air")
@@ -82,8 +82,8 @@ class Alicat(SerialMeter):
         """The last word of the table's row for mass flow."""
         unit = None
         self._link.send(f"{self._address}??D*\r".encode())
-        with suppress(Silence):
-            for _ in range(_MOST_TABLE_ROWS):
+        with suppress(NoReply):
+            for _ in range(_MAX_TABLE_ROWS):
                 with suppress(BadReading):  # the row for temperature may hold a degree sign
                     words = self._link.frame().replace("\x08", " ").split()
                     if words == ["?"]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from drivers.clock import Clock
 from drivers.errors import BadReading
 from drivers.interfaces import Identity
-from drivers.serial.link import Line, Link, Silence
+from drivers.serial.link import Line, Link, NoReply
 from drivers.serial.meter import NUMBER, SerialMeter
 
 
@@ -16,17 +16,17 @@ class XP2i(SerialMeter):
     LINE = Line(padding=b"\x00\r\n ", pause=0.05)
     MODEL = "Crystal XP2i"
 
-    def _greet(self) -> Identity:
+    def _handshake(self) -> Identity:
         # A bare return clears the gauge's input. The maker's reset would clear its zero too.
         self._link.drain()
-        with suppress(BadReading, Silence):
+        with suppress(BadReading, NoReply):
             self._link.ask(b"\r")
-        return super()._greet()
+        return super()._handshake()
 
     def _measure(self) -> float:
         value = self._link.ask(b"?P,U\r")
         if value == "BATT":
-            raise self._refusal("has a flat battery. Change it")
+            raise self._bad_reading("has a flat battery. Change it")
         self._match(r"[-+]?(?:\d+\.\d*|\.\d+)", value)
         return self._in_si(value, self._link.frame())
 
@@ -45,10 +45,10 @@ class Additel681(SerialMeter):
     def _measure(self) -> float:
         reply = self._link.ask(b"%03d:R:MRMD:1\r\n" % self._address)
         if error := re.fullmatch(r"\d{1,3}:E:\w*: *(\d+)", reply):
-            raise self._refusal(f"answered with its error {error[1]}; see its manual")
+            raise self._bad_reading(f"answered with its error {error[1]}; see its manual")
         match = self._match(rf"(\d{{1,3}}):F:MRMD: *({NUMBER}) *: *(\S+)", reply)
         if self._address not in (self.ANY_ADDRESS, int(match[1])):
-            raise self._refusal(f"answered from address {match[1]}, not {self._address}")
+            raise self._bad_reading(f"answered from address {match[1]}, not {self._address}")
         return self._in_si(match[2], match[3])
 
 
@@ -69,29 +69,29 @@ class Lutron(SerialMeter):
     LINE = Line(padding=b"\x00\n", timeout=2.5)
     MODEL = "Lutron-type manometer"
     _FRAME = r"\x024(.)(\w\w)([01])([0-3])([\d\x18]{8})"
-    _MOST_DISPLAYS = 12
+    _MAX_DISPLAYS = 12
 
     def __init__(self, link: Link, clock: Clock, display: int = 1) -> None:
         super().__init__(link, clock)
         self._display = str(display)
 
-    def _greet(self) -> Identity:
+    def _handshake(self) -> Identity:
         self._link.join_stream()
         return Identity(self.MODEL)
 
     def _measure(self) -> float:
         self._link.skip_to_newest()
-        for _ in range(2 * self._MOST_DISPLAYS):
+        for _ in range(2 * self._MAX_DISPLAYS):
             display, code, sign, decimals, digits = self._match(
                 self._FRAME, self._link.frame()
             ).groups()
             if display != self._display:
                 continue
             if not digits.isdigit():
-                raise self._refusal("is over its range")
+                raise self._bad_reading("is over its range")
             number = f"{'-' * int(sign)}{digits}e-{decimals}"
             return self._in_si(number, _LUTRON_UNITS.get(code, f"unit code {code}"))
-        raise self._refusal(f"sends nothing for display {self._display}. Check `display`")
+        raise self._bad_reading(f"sends nothing for display {self._display}. Check `display`")
 
     def _recover(self) -> None:
         """Each frame has a fixed layout, so a part of one can never pass for a whole."""

@@ -20,11 +20,11 @@ else:
 
     _PORT_FAULTS = (OSError, termios.error)  # pyserial lets the latter through at an unplugging
 
-_TICK = 0.02  # s; the longest that a read of the port waits
-_LONGEST_FRAME = 256
+_READ_TIMEOUT = 0.02  # s; the longest that a read of the port waits
+_MAX_FRAME_BYTES = 256
 
 
-class Silence(InstrumentError):
+class NoReply(InstrumentError):
     """Nothing at all came before the deadline."""
 
 
@@ -63,7 +63,7 @@ def open_port(name: str, line: Line) -> Port:
         line.data_bits,
         line.parity,
         line.stop_bits,
-        timeout=_TICK,
+        timeout=_READ_TIMEOUT,
         write_timeout=line.timeout,
         exclusive=True,
     )
@@ -82,15 +82,15 @@ class Link:
         self._port: Port | None = None
         self._pending = b""
         self._request = b""
-        self._last_heard = 0.0
-        self._torn = False  # the rest of a half line may yet come
+        self._last_received = 0.0
+        self._reply_incomplete = False  # the rest of a half line may yet come
 
     def open(self) -> None:
         self.close()
         try:
             self._port = self._opener(self.name, self._line)
         except (*_PORT_FAULTS, ValueError) as error:
-            raise InstrumentError(_why_not_opened(self.name, error)) from error
+            raise InstrumentError(_open_error_message(self.name, error)) from error
 
     def close(self) -> None:
         port, self._port, self._pending, self._request = self._port, None, b"", b""
@@ -114,7 +114,7 @@ class Link:
 
     def send(self, request: bytes) -> None:
         """Send a request, first dropping whatever came before it, which cannot be its answer."""
-        time.sleep(max(self._last_heard + self._line.pause - time.monotonic(), 0))
+        time.sleep(max(self._last_received + self._line.pause - time.monotonic(), 0))
         self._pending = b""
         with self._using_port() as port:
             port.read(port.in_waiting)
@@ -134,7 +134,7 @@ class Link:
                 frame = whole[0].strip(self._line.padding)
                 if frame not in (b"", self._request):
                     return self._as_text(frame)
-            elif len(self._pending) > _LONGEST_FRAME:
+            elif len(self._pending) > _MAX_FRAME_BYTES:
                 self._pending = b""
                 raise InstrumentError(
                     f"{self.name} sends bytes without end, and no whole reply. {self._baud_hint()}"
@@ -143,9 +143,9 @@ class Link:
                 self._pending += data
                 if time.monotonic() < deadline + self._line.timeout:
                     continue  # a busy computer may be late to a reply that came in time
-                raise self._overdue()
+                raise self._timeout_error()
             elif time.monotonic() >= deadline:
-                raise self._overdue()
+                raise self._timeout_error()
 
     def skip_to_newest(self) -> None:
         """Of the frames that an unprompted instrument has sent so far, keep only the last."""
@@ -165,12 +165,12 @@ class Link:
         with self._using_port() as port:
             data = port.read(max(port.in_waiting, 1))
         if data:
-            self._last_heard = time.monotonic()
+            self._last_received = time.monotonic()
         return data
 
     def _as_text(self, frame: bytes) -> str:
-        if self._torn:
-            self._torn = False
+        if self._reply_incomplete:
+            self._reply_incomplete = False
             raise BadReading(
                 f"{self.name} sent {frame[:40]!r}, which may be the end of a half line."
             )
@@ -180,16 +180,16 @@ class Link:
             )
         return frame.decode()
 
-    def _overdue(self) -> InstrumentError:
+    def _timeout_error(self) -> InstrumentError:
         half, self._pending = self._pending.strip(self._line.padding), b""
         if half:
-            self._torn = True
+            self._reply_incomplete = True
             if not re.fullmatch(rb"[ -~\r\n]{4,}", half):
                 hint = self._baud_hint()
             else:
                 hint = "If this goes on, check `driver`, or its `terminator`, in the station file."
             return BadReading(f"{self.name} sent {repr(half[:40])[1:]} and never ended it. {hint}")
-        return Silence(
+        return NoReply(
             f"Nothing answers on {self.name}. Check that the instrument is switched on (some turn "
             f"themselves off), its cable, its address, and that it uses {self._line.baud} baud."
         )
@@ -213,7 +213,7 @@ class Link:
             ) from error
 
 
-def _why_not_opened(name: str, error: Exception) -> str:
+def _open_error_message(name: str, error: Exception) -> str:
     # On Windows pyserial gives no error number, only the text of the error inside.
     number, text = getattr(error, "errno", None), str(error)
     if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in text:

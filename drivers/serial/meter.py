@@ -59,7 +59,7 @@ class SerialMeter(ABC):
 
     def open(self) -> Identity:
         self._link.open()
-        return self._greet()
+        return self._handshake()
 
     def read(self) -> Reading:
         try:
@@ -72,7 +72,7 @@ class SerialMeter(ABC):
     def close(self) -> None:
         self._link.close()
 
-    def _greet(self) -> Identity:
+    def _handshake(self) -> Identity:
         """Get in step with the instrument, just after the port has opened."""
         self._link.drain()
         return Identity(self.MODEL)
@@ -89,7 +89,7 @@ class SerialMeter(ABC):
         """The whole reply must fit: a digit found in an error message is no reading."""
         match = re.fullmatch(pattern, reply)
         if match is None:
-            raise self._refusal(
+            raise self._bad_reading(
                 f"sent {reply[:40]!r}, which is not a reading. If this goes on, check that it is "
                 f"within its range, and {self._REPLY_KEYS} in the station file"
             )
@@ -99,12 +99,14 @@ class SerialMeter(ABC):
         scale = self.units.get(unit.lower())
         if scale is None:
             usual = "psi" if "psi" in self.units else "standard L/min"
-            raise self._refusal(f"reads in {unit!r}, which gaslab does not take. Set it to {usual}")
+            raise self._bad_reading(
+                f"reads in {unit!r}, which gaslab does not take. Set it to {usual}"
+            )
         value = float(self._match(NUMBER, number)[0]) * scale
         # Many instruments mark an overload by an absurd number, such as 9.9E37.
         if not math.isfinite(value) or abs(value) > 1e9:
-            raise self._refusal(f"sent {number} {unit}, which is beyond any range")
+            raise self._bad_reading(f"sent {number} {unit}, which is beyond any range")
         return value
 
-    def _refusal(self, what: str) -> BadReading:
+    def _bad_reading(self, what: str) -> BadReading:
         return BadReading(f"The {self.MODEL} on {self._link.name} {what}.")

@@ -11,7 +11,7 @@ from drivers.interfaces import Identity, Meter, Reading
 from drivers.workers.worker import History, Worker
 
 _INTERVAL = 0.25  # s on the clock; the XP2i and the Aalborg need a pause between requests
-_LEAST_REAL_INTERVAL = 0.01
+_MIN_REAL_INTERVAL = 0.01
 _READINGS_KEPT = 2400  # ten minutes
 
 
@@ -45,4 +45,4 @@ class MeterWorker(Worker):
         self._meter.close()
 
     def _period(self) -> float:
-        return max(_INTERVAL / self._clock.speed, _LEAST_REAL_INTERVAL)
+        return max(_INTERVAL / self._clock.speed, _MIN_REAL_INTERVAL)

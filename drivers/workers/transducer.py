@@ -134,9 +134,9 @@ class TransducerWorker(Worker):
         ):
             self._samples_kept -= len(self._blocks.popleft())
 
-    def _lose(self, reason: str) -> None:
+    def _mark_lost(self, reason: str) -> None:
         self._gap = self._gap or reason
-        super()._lose(reason)
+        super()._mark_lost(reason)
 
     def _close(self) -> None:
         assert self._transducer is not None

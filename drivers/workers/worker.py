@@ -51,17 +51,17 @@ class Worker(ABC):
         self._clock = clock
         self._lock = threading.RLock()
         self._latest: Reading | None = None
-        self._last_heard = 0.0  # in real time
+        self._last_received = 0.0  # in real time
         self._connected = False
         self._rejections_in_a_row = 0
         self._stopping = threading.Event()
-        self._tried = threading.Event()
+        self._first_attempt_done = threading.Event()
         self._thread: threading.Thread | None = None
 
     @property
     def status(self) -> Status:
         status = self._status
-        silent = self._thread is not None and time.monotonic() - self._last_heard > _STALE_AFTER
+        silent = self._thread is not None and time.monotonic() - self._last_received > _STALE_AFTER
         if status.state is State.OK and silent:
             return replace(status, state=State.LOST, message="No fresh reading is coming.")
         return status
@@ -94,7 +94,7 @@ class Worker(ABC):
     def wait_ready(self, timeout: float = 15.0) -> Status:
         """The status once the first reading has come, or the first attempt has failed."""
         if self._thread is not None:
-            self._tried.wait(timeout)
+            self._first_attempt_done.wait(timeout)
         return self.status
 
     def ask_to_stop(self) -> None:
@@ -120,10 +120,10 @@ class Worker(ABC):
         except BadReading as error:
             self._reject(str(error))
         except InstrumentError as error:
-            self._lose(str(error))
+            self._mark_lost(str(error))
         except Exception as error:  # a bug in one driver must not end the afternoon
             _log.exception("%s failed", self.name)
-            self._lose(f"Unexpected {type(error).__name__}: {error}")
+            self._mark_lost(f"Unexpected {type(error).__name__}: {error}")
 
     @abstractmethod
     def _open(self) -> Identity: ...
@@ -151,12 +151,12 @@ class Worker(ABC):
             self._disconnect()
 
     def _accept(self, reading: Reading) -> None:
-        self._latest, self._last_heard = reading, time.monotonic()
+        self._latest, self._last_received = reading, time.monotonic()
         self._rejections_in_a_row = 0
         if (self._status.state, self._status.message) != (State.OK, reading.warning):
             _log.info("%s is reading. %s", self.name, reading.warning)
             self._status = replace(self._status, state=State.OK, message=reading.warning)
-        self._tried.set()
+        self._first_attempt_done.set()
 
     def _reject(self, reason: str) -> None:
         self._status = replace(
@@ -164,15 +164,15 @@ class Worker(ABC):
         )
         self._rejections_in_a_row += 1
         if self._rejections_in_a_row >= _REJECTIONS_BEFORE_LOST:
-            self._lose(reason)
+            self._mark_lost(reason)
 
-    def _lose(self, reason: str) -> None:
+    def _mark_lost(self, reason: str) -> None:
         if (self._status.state, self._status.message) != (State.LOST, reason):
             _log.info("%s is lost. %s", self.name, reason)
         self._status = replace(self._status, state=State.LOST, message=reason)
         self._rejections_in_a_row = 0
         self._disconnect()
-        self._tried.set()
+        self._first_attempt_done.set()
 
     def _disconnect(self) -> None:
         self._connected = False

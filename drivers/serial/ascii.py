@@ -50,9 +50,9 @@ class AsciiMeter(SerialMeter):
         self._pattern = reply_pattern(pattern)
         self._unit = unit
 
-    def _greet(self) -> Identity:
+    def _handshake(self) -> Identity:
         if self._request:
-            return super()._greet()
+            return super()._handshake()
         self._link.join_stream()
         return Identity(self.MODEL)
 
