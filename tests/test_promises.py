@@ -13,6 +13,7 @@ from app.cli import main
 from app.folder import ExperimentFolder, Part
 from drivers.simulated import RigSettings
 from reduction.analysis import reduce_experiment
+from tests.public_api import broken_calls, public_objects, signature
 
 DATA = Path(__file__).parent / "data"
 RECORDED = DATA / "format-1"  # by the station, on the simulated rig with seed 1
@@ -78,3 +79,28 @@ def test_every_released_name_is_there():
         package, *names = line.split()
         module = importlib.import_module(package)
         assert set(names) <= set(module.__all__) <= set(dir(module))
+
+
+def test_every_released_attribute_is_there_and_every_call_means_the_same():
+    current, faults = dict(public_objects()), []
+    for line in released("signatures.txt"):
+        name, bracket, parameters = line.partition("(")
+        if name not in current:
+            faults.append(f"{name} is gone")
+        elif bracket:
+            broken = broken_calls(bracket + parameters, signature(current[name]) or "()")
+            faults += [f"{name}: {fault}" for fault in broken]
+    assert faults == []
+
+
+@pytest.mark.parametrize(
+    ("current", "faults"),
+    [
+        ("(a, b=1, d=2, *, c=..., e=None)", []),
+        ("(b, a, *, c=...)", ["a has moved", "b has moved"]),
+        ("(a, b=2, *, c=3)", ["b has another default"]),
+        ("(a, b=1, *, d)", ["c is gone", "d is new and has no default"]),
+    ],
+)
+def test_a_changed_signature_is_noticed(current, faults):
+    assert list(broken_calls("(a, b=1, *, c=...)", current)) == faults
