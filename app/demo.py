@@ -4,9 +4,9 @@ import datetime
 from pathlib import Path
 
 from app.acquisition import Station
-from app.station.logbook import Logbook, start_experiment
-from app.station.rehearsal import Rehearsal, room_readings
-from app.station.runs import RecordedRun
+from app.workflow.logbook import Logbook, start_experiment
+from app.workflow.runs import RecordedRun
+from app.workflow.simulated_operator import SimulatedOperator, room_readings
 from drivers import ManualClock
 from drivers.simulated import RigSettings
 
@@ -26,7 +26,7 @@ def run_demo(
         room = room_readings(station.rig)
         with start_experiment(folder, station, team, *room, date=date) as experiment:
             logbook = Logbook(station, experiment)
-            for seconds in Rehearsal(logbook, station.rig).whole_procedure():
+            for seconds in SimulatedOperator(logbook, station.rig).whole_procedure():
                 station.advance(seconds)
                 if isinstance(logbook.run, RecordedRun) and logbook.run.stopped:
                     logbook.run.recorder.wait()

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import run
-from tests.app.window.process import assert_opens_and_closes
+from tests.app.gui.process import assert_opens_and_closes
 
 ROOT = Path(__file__).parents[1]
 

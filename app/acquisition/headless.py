@@ -21,7 +21,7 @@ _BASELINE = 2.0  # s before the simulated tank's orifice opens
 
 
 def record_headless(
-    station: Station, path: Path, duration: float, say: Callable[[str], None]
+    station: Station, path: Path, duration: float, report: Callable[[str], None]
 ) -> tuple[Recorder, list[str]]:
     """Record until `duration` is up or Ctrl+C. Returns the finished recorder and any faults met.
 
@@ -40,24 +40,24 @@ def record_headless(
             recording = station.record(path, pre_trigger=station.clock.now(), duration=duration)
             with closing(recording) as recorder:
                 recorder.wait_open()
-                watch = _Watch(station, recorder, duration, say)
-                while not (recorder.closed or watch.overdue() or interrupted.is_set()):
+                monitor = _Monitor(station, recorder, duration, report)
+                while not (recorder.closed or monitor.overdue() or interrupted.is_set()):
                     time.sleep(_POLL)  # not the event's own wait, whose lock a signal would need
-                    watch.look()
-            watch.finish()
+                    monitor.poll()
+            monitor.finish()
         finally:
             station.stop()
-    return recorder, watch.faults
+    return recorder, monitor.faults
 
 
-class _Watch:
+class _Monitor:
     def __init__(
-        self, station: Station, recorder: Recorder, duration: float, say: Callable[[str], None]
+        self, station: Station, recorder: Recorder, duration: float, report: Callable[[str], None]
     ) -> None:
         self.faults: list[str] = []
         self._station = station
         self._recorder = recorder
-        self._say = say
+        self._report = report
         self._began = station.clock.now()
         self._duration = duration
         self._spare_paths = rescue_paths(recorder.path.name)
@@ -67,21 +67,23 @@ class _Watch:
         stream, asked = station.transducer.stream, station.transducer.rate
         assert stream is not None
         if abs(stream.rate - asked) > 1e-6 * asked:
-            say(f"Warning: the DAQ gives {stream.rate:g} Hz, not the {asked:g} Hz asked for.")
-        say(f"Recording the {stream.identity.model} at {stream.rate:g} Hz. Ctrl+C stops.")
+            report(f"Warning: the DAQ gives {stream.rate:g} Hz, not the {asked:g} Hz asked for.")
+        report(f"Recording the {stream.identity.model} at {stream.rate:g} Hz. Ctrl+C stops.")
 
     def overdue(self) -> bool:
         """Whether the time is up with the transducer lost, so that no last sample will come."""
         lost = self._station.transducer.status.state is State.LOST
         return lost and self._elapsed() > self._duration
 
-    def look(self) -> None:
+    def poll(self) -> None:
         rig = self._station.rig
         if rig is not None and self._elapsed() > _BASELINE and not rig.is_open(Valve.ORIFICE_040):
             rig.open(Valve.ORIFICE_040)
         message = self._station.transducer.status.message
         if message != self._message:
-            self._say(f"Warning: {message}" if message else "The transducer reads normally again.")
+            self._report(
+                f"Warning: {message}" if message else "The transducer reads normally again."
+            )
             self._message = message
         self._rescue()
 
@@ -94,7 +96,7 @@ class _Watch:
                     self._recorder.move_to(unused_path(self._recorder.path))  # one last try
                     self._recorder.wait()
         if self._recorder.clipped:
-            self._say("Warning: the signal was clipped; the file marks where.")
+            self._report("Warning: the signal was clipped; the file marks where.")
         if self._recorder.gaps:
             self.faults.append("The transducer was lost for a time; the file marks each gap.")
 
@@ -110,11 +112,11 @@ class _Watch:
         self.faults.append(str(fault))
         spare = next(self._spare_paths, None)
         if spare is None:
-            self._say(
+            self._report(
                 f"Warning: {fault} The samples are held in memory: free some space, then stop."
             )
             return False
-        self._say(f"Warning: {fault} Saving the whole recording in {spare} instead.")
+        self._report(f"Warning: {fault} Saving the whole recording in {spare} instead.")
         self._recorder.move_to(spare)
         return True
 

@@ -39,7 +39,7 @@ _REFERENCE_FORM = '{ pressure = "14.696 psia", temperature = "70 degF" }'
 
 
 @dataclass(frozen=True)
-class Bench:
+class SharedResources:
     """What the instruments of one station share."""
 
     clock: Clock
@@ -67,16 +67,16 @@ class Table(BaseModel):
 class Manual(Table):
     driver: Literal["manual"] = "manual"
 
-    def build(self, name: str, bench: Bench) -> None:
+    def build(self, name: str, shared: SharedResources) -> None:
         return None
 
 
 class SimulatedDaq(Table):
     driver: Literal["simulated"]
 
-    def build(self, name: str, bench: Bench) -> Transducer:
-        assert bench.rig is not None
-        return SimulatedTransducer(bench.rig)
+    def build(self, name: str, shared: SharedResources) -> Transducer:
+        assert shared.rig is not None
+        return SimulatedTransducer(shared.rig)
 
 
 class Nidaqmx(Table):
@@ -90,12 +90,12 @@ class Nidaqmx(Table):
     ) = None
     grpc_server: Annotated[Text, _shaped(r"\S+:\d+", "host:port")] | None = None
 
-    def build(self, name: str, bench: Bench) -> Transducer:
+    def build(self, name: str, shared: SharedResources) -> Transducer:
         return DaqTransducer(
             self.channel,
-            bench.clock,
+            shared.clock,
             volts=self.range,
-            mains_frequency=bench.mains_frequency,
+            mains_frequency=shared.mains_frequency,
             sample_rate=self.sample_rate,
             adc_timing=self.adc_timing,
             grpc_server=self.grpc_server,
@@ -105,9 +105,9 @@ class Nidaqmx(Table):
 class Simulated(Table):
     driver: Literal["simulated"]
 
-    def build(self, name: str, bench: Bench) -> Meter:
-        assert bench.rig is not None
-        return SimulatedMeter(bench.rig, name)
+    def build(self, name: str, shared: SharedResources) -> Meter:
+        assert shared.rig is not None
+        return SimulatedMeter(shared.rig, name)
 
 
 class Serial(Table):
@@ -129,8 +129,8 @@ class Serial(Table):
             raise ValueError(f"'{unit}' is not allowed; use one of {', '.join(allowed)}")
         return unit
 
-    def build(self, name: str, bench: Bench) -> Meter:
-        return self.DRIVER(Link(self.port, self.line()), bench.clock, **self.options())
+    def build(self, name: str, shared: SharedResources) -> Meter:
+        return self.DRIVER(Link(self.port, self.line()), shared.clock, **self.options())
 
     def line(self) -> Line:
         usual = self.DRIVER.LINE

@@ -14,7 +14,7 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from app.acquisition.capture import CaptureText, comment
+from app.acquisition.recording_text import RecordingText, comment
 from app.disk import DiskError, disk_error
 from drivers import Block
 
@@ -225,8 +225,8 @@ class Recorder:
             self._unwritten = 0
             return blocks, self._closing
 
-    def _begin(self, file: _File, blocks: list[Block]) -> CaptureText:
-        text = CaptureText(self._start, self.origin or 0.0, self._header)
+    def _begin(self, file: _File, blocks: list[Block]) -> RecordingText:
+        text = RecordingText(self._start, self.origin or 0.0, self._header)
         file.write(text.header(blocks[0].stream if blocks else None))
         if self._released_rows:
             places = " and ".join(map(str, self._released_to))

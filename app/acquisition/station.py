@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-from app.acquisition.instruments import Bench
+from app.acquisition.instruments import SharedResources
 from app.acquisition.recorder import Recorder
 from app.acquisition.station_file import StationFile, simulated_station_file
 from app.disk import DiskError
@@ -40,11 +40,11 @@ class Station:
         self.config = config
         self.clock = clock or RunningClock(speed)
         self.rig = Rig(config.simulation, self.clock) if config.simulation else None
-        bench = Bench(self.clock, self.rig, config.mains_frequency)
-        transducer = config.transducer.build("transducer", bench)
+        shared = SharedResources(self.clock, self.rig, config.mains_frequency)
+        transducer = config.transducer.build("transducer", shared)
         self.transducer = TransducerWorker("transducer", transducer, self.clock, rate)
         self.meters = {
-            name: MeterWorker(name, table.build(name, bench), self.clock)
+            name: MeterWorker(name, table.build(name, shared), self.clock)
             for name, table in config.meters.items()
         }
         self.flow_meter = self.meters["flow_meter"]

@@ -9,7 +9,7 @@ from app.cli.options import config_option
 from app.cli.output import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from app.acquisition.checkup import Checkup, Hardware
+    from app.acquisition.diagnostics import Diagnosis, Hardware
 
 
 @click.command("doctor")
@@ -19,7 +19,7 @@ def command(config: Path | None, as_json: bool) -> None:
     """Find ports and DAQ devices, read each instrument, and say what to mend."""
     import configs
     from app.acquisition import default_station_path, find_station_file
-    from app.acquisition.checkup import check_station, find_hardware
+    from app.acquisition.diagnostics import check_station, find_hardware
     from reduction import InputError
 
     try:
@@ -28,20 +28,20 @@ def command(config: Path | None, as_json: bool) -> None:
         if not as_json:
             _print_hardware(find_hardware())  # whoever mends the file needs these names
         raise
-    checkup = check_station(station_file)
+    diagnosis = check_station(station_file)
     if as_json:
-        print_json(checkup.to_json())
+        print_json(diagnosis.to_json())
     else:
-        _print_hardware(checkup.hardware)
+        _print_hardware(diagnosis.hardware)
         if config is None and station_file.path == configs.SIMULATED_STATION:
             click.echo(
                 "\nThere is no station file, so the simulated rig was read. To set up a station,\n"
                 f"copy {configs.EXAMPLE_STATION}\nto {default_station_path()} and edit it."
             )
         click.echo(f"\nInstruments of {station_file.path}")
-        _print_instruments(checkup)
-    warn(checkup.warnings)
-    if faulty := [name for name, found in checkup.instruments.items() if not found.ok]:
+        _print_instruments(diagnosis)
+    warn(diagnosis.warnings)
+    if faulty := [name for name, found in diagnosis.instruments.items() if not found.ok]:
         raise click.ClickException(f"To mend: {', '.join(faulty)}.")
 
 
@@ -63,7 +63,7 @@ def _print_hardware(hardware: "Hardware") -> None:
     print_table(devices or [("", hardware.devices_fault or "none")])
 
 
-def _print_instruments(checkup: "Checkup") -> None:
+def _print_instruments(diagnosis: "Diagnosis") -> None:
     print_table(
         [
             (
@@ -73,6 +73,6 @@ def _print_instruments(checkup: "Checkup") -> None:
                 "" if found.value is None else f"{found.value:z.2f} {found.unit}",
                 found.message,
             )
-            for name, found in checkup.instruments.items()
+            for name, found in diagnosis.instruments.items()
         ]
     )

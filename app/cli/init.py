@@ -16,7 +16,7 @@ def command(folder: Path, as_json: bool) -> None:
     from reduction import InputError, Notice
     from reduction.documents import document
     from reduction.experiment.draft import draft_experiment
-    from reduction.experiment.folder import SETTINGS
+    from reduction.experiment.paths import SETTINGS
 
     target = folder / SETTINGS
     if not as_json and (target.exists() or target.is_symlink()):

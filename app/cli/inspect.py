@@ -31,14 +31,14 @@ _PARTS = {
 @sheet_option
 @click.option("--rate", type=float, help="Samples a second, for a file with no time column.")
 @json_option
-def command(file: Path, as_json: bool, **told: Any) -> None:
+def command(file: Path, as_json: bool, **reading: Any) -> None:
     """Show how a file is read: its dialect, columns, units, rows and problems."""
     from reduction import Notice
     from reduction.documents import document
     from reduction.files import ReadOptions, read_table
     from reduction.files.survey import survey
 
-    options = ReadOptions(**told)
+    options = ReadOptions(**reading)
     table = read_table(file, options)
     found = survey(table, options)
     warnings = list(found.data.warnings if found.data else table.warnings)

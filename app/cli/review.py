@@ -66,7 +66,7 @@ def command(
     _print_summary(review)
     click.echo(f"Overview: {(out / OVERVIEW).resolve()}")
     if window:
-        from app.review.window.main import show_review
+        from app.gui.review.main import show_review
 
         show_review(review, out, shown)
 

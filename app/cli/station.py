@@ -18,6 +18,6 @@ def command(folder: Path | None, config: Path | None, simulate: bool, speed: flo
     DIR is an experiment to carry on with, or the place for a new one.
     """
     from app.acquisition import Station, find_station_file
-    from app.window.launch import open_station
+    from app.gui.station.launch import open_station
 
     open_station(Station(find_station_file(config, simulate), speed=speed), folder)

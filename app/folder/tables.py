@@ -7,7 +7,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from app import __version__
-from app.acquisition.capture import comment
+from app.acquisition.recording_text import comment
 from app.display import spreadsheet_text
 from reduction import files
 from reduction.experiment import DataFile, data_path

@@ -1,18 +1,24 @@
 """All of a report's files."""
 
 import json
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from app.display import DisplayUnits
+from app.report.calculations import sample_calculations
 from app.report.figures import report_plots
-from app.report.folder import ReportFolder
-from app.report.page import report_page
-from app.report.runs import all_runs
-from app.report.summary import LAB_UNITS
+from app.report.markup import render
+from app.report.output import ReportOutput
+from app.report.plotting import Plot
+from app.report.published import at_readings
+from app.report.runs import all_runs, used_runs
+from app.report.summary import LAB_UNITS, headlines
+from app.report.table import Table
 from app.report.tables import report_tables
 from app.report.tables.bleeddown import trace_csv
 from app.report.workbook import workbook
 from reduction.analysis import Results, results_json
+from reduction.parts.nozzle import CLAIMED_RATIO
 
 
 def write_report(results: Results, out: Path, units: DisplayUnits = LAB_UNITS) -> Path:
@@ -23,7 +29,7 @@ def write_report(results: Results, out: Path, units: DisplayUnits = LAB_UNITS) -
     """
     tables = report_tables(results, units)
     drawings = {plot: plot.render(("svg", "png")) for plot in report_plots(results, units)}
-    with ReportFolder(Path(out), results.experiment) as folder:
+    with ReportOutput(Path(out), results.experiment) as folder:
         page = folder.write("report.html", report_page(results, units, tables, drawings).encode())
         text = json.dumps(results_json(results), indent=2, allow_nan=False)
         folder.write("results.json", f"{text}\n".encode())
@@ -39,7 +45,33 @@ def write_report(results: Results, out: Path, units: DisplayUnits = LAB_UNITS) -
     return page
 
 
-def page_alone(results: Results, units: DisplayUnits = LAB_UNITS) -> str:
+def report_html(results: Results, units: DisplayUnits = LAB_UNITS) -> str:
     """The text of report.html, for half the work of a whole report."""
     drawings = {plot: plot.render() for plot in report_plots(results, units)}
     return report_page(results, units, report_tables(results, units), drawings)
+
+
+def report_page(
+    results: Results,
+    units: DisplayUnits,
+    tables: Sequence[Table],
+    drawings: Mapping[Plot, Mapping[str, bytes]],
+) -> str:
+    meter = results.orifice
+    return render(
+        "app.report",
+        "report.html",
+        results=results,
+        experiment=results.experiment,
+        refined=results.refined,
+        model=results.refined and results.refined.tank,
+        units=units,
+        headlines=headlines(results, units),
+        warnings=[notice for notice in results.warnings if notice.code != "simulated"],
+        runs=used_runs(results),
+        published=meter and at_readings(meter, results.experiment),
+        claimed_ratio=CLAIMED_RATIO,
+        tables={table.name: table for table in tables},
+        figures={plot.name: (plot, files["svg"]) for plot, files in drawings.items()},
+        samples=sample_calculations(results, units),
+    )

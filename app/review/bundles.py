@@ -10,7 +10,7 @@ from pathlib import Path
 from zipfile import ZipFile, ZipInfo
 
 from reduction import InputError
-from reduction.experiment.folder import SETTINGS
+from reduction.experiment.paths import SETTINGS
 from reduction.files.errors import ZIP_FAULTS, reading
 from reduction.files.limits import MAX_ZIP_BYTES, check_limit
 from reduction.files.reader import check_is_file

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from app.report.tables.record import point_tables
+from app.report.tables.overview import point_tables
 from app.report.text import counted
-from app.station import procedure
+from app.workflow import steps
 from reduction import Notice
 from reduction.analysis import Results
 from reduction.files.errors import listed
@@ -41,15 +41,15 @@ def own_flags(results: Results) -> Iterator[Notice]:
 def _shortfalls(results: Results) -> Iterator[Notice]:
     """Of a part that was begun; one that was not has its own warning."""
     done = [run.orifices for run in results.tank.runs] if results.tank else []
-    lacking = [r for r in procedure.RUNS if not any(procedure.same_holes(r, d) for d in done)]
+    lacking = [r for r in steps.RUNS if not any(steps.same_holes(r, d) for d in done)]
     if done and lacking:
         yield Notice("missing", f"No usable bleed-down for {listed(map(orifice_label, lacking))}")
     for count, wanted, noun in (
-        (results.nozzle and len(results.nozzle.sweeps), procedure.SWEEP_PRESSURES, "nozzle sweep"),
-        (results.orifice and len(results.orifice.points), procedure.DIFFERENTIALS, "meter reading"),
+        (results.nozzle and len(results.nozzle.sweeps), steps.SWEEP_PRESSURES, "nozzle sweep"),
+        (results.orifice and len(results.orifice.points), steps.DIFFERENTIALS, "meter reading"),
         (
             results.calibration and len(results.calibration.points.signal),
-            procedure.CALIBRATION_PRESSURES,
+            steps.CALIBRATION_PRESSURES,
             "calibration point",
         ),
     ):

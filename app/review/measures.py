@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from app.display import DisplayUnits, format_value
-from app.station.procedure import HOLES, same_holes
+from app.workflow.steps import HOLES, same_holes
 from reduction.analysis import Results
 from reduction.parts.tank import Orifices, orifice_label
 from reduction.stats import Estimate, mean_with_limits

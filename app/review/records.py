@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 
 from app.display import DisplayUnits
+from app.envelope import Envelope
 from app.report import headlines
 from app.report.runs import NamedRun, all_runs
 from app.report.text import printable
-from app.report.writing import page_alone
+from app.report.writing import report_html
 from app.review.fingerprints import fingerprints
 from app.review.flags import own_flags
 from app.review.measures import MEASURES
 from app.review.model import Record, RunSketch
 from app.review.submissions import Submission
-from app.station.envelope import Envelope
 from reduction import InputError, Notice
 from reduction.analysis import Results, reduce_experiment
 from reduction.experiment import Experiment, load_experiment, open_experiment
@@ -38,7 +38,7 @@ def reduce_submission(submission: Submission, units: DisplayUnits, with_page: bo
     try:
         with submission.opened() as path:
             results = reduce_experiment(path)
-        page = page_alone(results, units).encode() if with_page else None
+        page = report_html(results, units).encode() if with_page else None
         return Reduced(_record(results, units), page)
     except InputError as error:
         return Reduced(broken(submission, str(error), _settings(submission)), None, _lasts(error))

@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 from app import __version__
 from app.disk import disk_error, unused_path, write_atomically
 from app.display import DisplayUnits
-from app.report.folder import is_experiment
+from app.report.output import is_experiment
 from app.review.bundles import file_digest
 from app.review.model import Record
 from app.review.records import Reduced

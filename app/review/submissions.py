@@ -10,11 +10,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from app.report.folder import LEDGER
+from app.report.output import MANIFEST
 from app.review import bundles
 from reduction import InputError, Notice
 from reduction.experiment import data_path, read_toml
-from reduction.experiment.folder import SETTINGS, settings_path
+from reduction.experiment.paths import SETTINGS, settings_path
 from reduction.files.errors import reading
 from reduction.files.reader import check_is_file
 
@@ -83,7 +83,7 @@ class _Search:
         before, own = len(self.found), any(name.lower() == SETTINGS for name in entries)
         if own:
             self.found.append(Submission(self._name(folder), folder, _folder_digest(folder)))
-        elif folder != self._root and (CACHE in entries or LEDGER in entries):
+        elif folder != self._root and (CACHE in entries or MANIFEST in entries):
             return
         if folder != self._root and folder.is_symlink():  # it could lead anywhere, or in a circle
             if not own:

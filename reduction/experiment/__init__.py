@@ -1,8 +1,9 @@
 """An experiment: a folder of data files that `experiment.toml` describes."""
 
-from reduction.experiment.folder import data_path, open_experiment
 from reduction.experiment.loading import load_experiment, parse_apparatus
 from reduction.experiment.model import Apparatus, Conditions, DataFile, Experiment, RunEntry
+from reduction.experiment.opening import open_experiment
+from reduction.experiment.paths import data_path
 from reduction.experiment.toml import read_toml
 from reduction.experiment.validation import validate
 from reduction.files.recording import FORMAT

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import tomlkit
 
-from reduction.experiment.folder import data_path
+from reduction.experiment.paths import data_path
 from reduction.experiment.toml import FILL_IN
 from reduction.files import ReadOptions, read_table
 from reduction.files.errors import OPTION, reading

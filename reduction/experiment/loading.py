@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import configs
-from reduction.experiment.folder import SETTINGS, data_path, settings_path
 from reduction.experiment.model import (
     ROOM_TEMPERATURE,
     Apparatus,
@@ -16,6 +15,7 @@ from reduction.experiment.model import (
     Experiment,
     RunEntry,
 )
+from reduction.experiment.paths import SETTINGS, data_path, settings_path
 from reduction.experiment.toml import encoding_doubts, read_toml
 from reduction.experiment.validation import validate
 from reduction.files.records import ReadOptions

@@ -9,7 +9,7 @@ from reduction.arrays import Flags, Floats
 from reduction.files.records import Capture, Source
 from reduction.flow import AIR, Gas, handout
 from reduction.parts.calibration import Calibration
-from reduction.parts.window import FEWEST_ROWS, LEVELS_OFF, Fall, find_falls
+from reduction.parts.fall_detection import FEWEST_ROWS, LEVELS_OFF, Fall, find_falls
 from reduction.problems import InputError, NotEnoughDataError, Notice
 from reduction.stats import Line, fit_line
 from reduction.units import from_si

@@ -15,12 +15,12 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer
 
 from app.acquisition import Station
-from app.station import procedure
-from app.station.rehearsal import Rehearsal
+from app.workflow import steps
+from app.workflow.simulated_operator import SimulatedOperator
 from drivers.simulated import Valve
 from reduction.files import read_capture
 from reduction.units import PSI
-from tests.benchmarks.desk import open_window, resident_megabytes, wait
+from tests.benchmarks.station import open_window, resident_megabytes, wait
 
 RATE, SECONDS = 100_000, 60
 RUNS, HOURS, SPEED = 50, 4, 60
@@ -57,12 +57,12 @@ def fast_recording():
         pause(window, 6)
         pulse = Pulse()
         window.record()
-        path = window.desk.folder.path / window.desk.logbook.run.file
+        path = window.controller.folder.path / window.controller.logbook.run.file
         station.rig.open(Valve.ORIFICE_040)
         pause(window, SECONDS)
         window.record()
         while_recording = str(pulse)
-        wait(lambda: window.desk.all_saved and window.desk.keeper.up_to_date)
+        wait(lambda: window.controller.all_saved and window.controller.background.up_to_date)
         pause(window, 1)
         with_the_fit = str(pulse)
         times = read_capture(path).time
@@ -74,15 +74,15 @@ def fast_recording():
 def long_afternoon():
     station = Station.on_rig(speed=SPEED)
     with open_window(station) as window:
-        hands, pulse = Rehearsal(window.desk.logbook, station.rig), Pulse()
+        hands, pulse = SimulatedOperator(window.controller.logbook, station.rig), Pulse()
         window.page.runs.overlay.setChecked(True)
         memory = []
-        for number, orifices in enumerate(islice(cycle(procedure.RUNS), RUNS), 1):
+        for number, orifices in enumerate(islice(cycle(steps.RUNS), RUNS), 1):
             for seconds in hands.bleeddown(orifices):
                 pause(window, seconds)
             pause(window, number * HOURS * 3600 / RUNS - station.clock.now())
             memory.append(resident_megabytes())
-        runs, hours = len(window.desk.folder.runs), station.clock.now() / 3600
+        runs, hours = len(window.controller.folder.runs), station.clock.now() / 3600
         print(f"{runs} runs in {hours:.1f} h: {pulse}")
     print("  MB after every tenth run:", *(f"{mb:.0f}" for mb in memory[9::10]))
 

@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 
 from app.acquisition import Station
-from app.window.application import application
+from app.gui.common.application import application
 from drivers import ManualClock
 from drivers.simulated import Valve
 from reduction.units import PSI
-from tests.benchmarks.desk import open_window, wait
+from tests.benchmarks.station import open_window, wait
 
 SECONDS, REFRESHES, TICK = 100, 50, 0.08
 
@@ -43,7 +43,7 @@ def gaslab(samples):
         station.advance(6)
         window.record()
         station.rig.open(Valve.ORIFICE_030)
-        run = window.desk.logbook.run
+        run = window.controller.logbook.run
 
         def add_rows(seconds=TICK):
             before = run.rows
@@ -51,10 +51,10 @@ def gaslab(samples):
             while run.rows == before:  # the recorder's thread must not compete for the clock
                 time.sleep(0.01)
 
-        while run.trace.samples < samples:
+        while run.trace.count < samples:
             add_rows(1.0)
             window.tick()
-        wait(lambda: window.desk.keeper.up_to_date)
+        wait(lambda: window.controller.background.up_to_date)
         window._timer.stop()
         result = mean_ms(add_rows, window.tick)
         window._timer.start()

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from app.display import DisplayUnits, format_estimate
+from app.envelope import decimate
 from app.report.figures.lines import draw_rows, line_text, residual_band
 from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note
 from app.report.runs import NamedRun, all_runs, modelled_runs, quickest, used_runs
-from app.station.envelope import thinned
 from reduction.analysis import Results
 from reduction.arrays import Floats
 from reduction.parts import Run, TankResult
@@ -95,13 +95,13 @@ def _raw(runs: list[NamedRun], units: DisplayUnits, axes: Axes) -> None:
         gauge = from_si(trace.pressure - trace.ambient_pressure, units.gauge)
         if named.outcome.used:
             used = named.fit.run.used
-            axes.plot(*thinned(time, gauge), color=named.colour, linewidth=0.7)
+            axes.plot(*decimate(time, gauge), color=named.colour, linewidth=0.7)
             axes.plot(
-                *thinned(time[used], gauge[used]), color=named.colour, lw=1.8, label=named.label
+                *decimate(time[used], gauge[used]), color=named.colour, lw=1.8, label=named.label
             )
         else:
             name = f"{named.label}, left out"
-            axes.plot(*thinned(time, gauge), ":", color=named.colour, linewidth=1, label=name)
+            axes.plot(*decimate(time, gauge), ":", color=named.colour, linewidth=1, label=name)
     label(axes, _SINCE_START, ("Pressure", units.gauge))
     legend(axes, "upper right")
 

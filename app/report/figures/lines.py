@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from app.display import format_estimate
+from app.envelope import decimate
 from app.report.plotting import INK
-from app.station.envelope import thinned
 from reduction.arrays import Floats
 from reduction.stats import Line
 
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 
 
 def draw_rows(axes: Axes, x: Floats, y: Floats, **style: Any) -> None:
-    """Dots while they can be told apart, and then a line, which is far cheaper."""
-    axes.plot(*thinned(x, y), "o" if len(x) <= 120 else "-", markersize=2.5, **style)
+    """Dots while they can be facts apart, and then a line, which is far cheaper."""
+    axes.plot(*decimate(x, y), "o" if len(x) <= 120 else "-", markersize=2.5, **style)
 
 
 def residual_band(

@@ -2,7 +2,7 @@
 
 from app.display import DisplayUnits
 from app.report.table import Table
-from app.report.tables import bleeddown, meters, record, refined
+from app.report.tables import bleeddown, meters, overview, refined
 from reduction.analysis import Results
 
 __all__ = ["report_tables"]
@@ -11,12 +11,12 @@ __all__ = ["report_tables"]
 def report_tables(results: Results, units: DisplayUnits) -> list[Table]:
     """In the workbook's order. A table with no rows is left out."""
     tables = (
-        *record.summary_tables(results, units),
+        *overview.summary_tables(results, units),
         *meters.nozzle_tables(results, units),
         *meters.orifice_tables(results, units),
         *meters.transducer_tables(results, units),
         *bleeddown.tank_tables(results, units),
         *refined.refined_tables(results, units),
-        *record.provenance_tables(results, units),
+        *overview.provenance_tables(results, units),
     )
     return [table for table in tables if table.columns[0].cells]

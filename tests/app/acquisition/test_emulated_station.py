@@ -33,7 +33,7 @@ METERS = {
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
     ports = [PortInfo("COM4", "USB Serial Port")]
-    monkeypatch.setattr("app.acquisition.checkup.find_ports", lambda: ports)
+    monkeypatch.setattr("app.acquisition.diagnostics.find_ports", lambda: ports)
     rig = Rig(RigSettings(flow_time_constant=1e-9), RunningClock(1))
     rig.open(Valve.MAIN)
     with ExitStack() as stack:
@@ -170,7 +170,7 @@ def test_doctor_notices_a_miswired_transducer(lab, gaslab, volts, words):
 
 
 def test_doctor_lists_the_ports_for_whoever_mends_a_faulty_file(lab, gaslab, monkeypatch):
-    monkeypatch.setattr("app.acquisition.checkup.find_devices", lambda server: [])
+    monkeypatch.setattr("app.acquisition.diagnostics.find_devices", lambda server: [])
     lab.config.write_text('[flow_meter]\ndriver = "alicat"')
     result = gaslab("doctor", "--config", lab.config)
     assert (result.exit_code, "'port' is missing" in result.stderr) == (2, True)

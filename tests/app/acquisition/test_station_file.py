@@ -4,7 +4,7 @@ import pytest
 
 import configs
 from app.acquisition import Station, default_station_path, find_station_file, load_station_file
-from app.acquisition.checkup import check_station
+from app.acquisition.diagnostics import check_station
 from drivers import ManualClock
 from reduction import InputError
 from reduction.experiment import parse_apparatus

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from app.cli.orifice.plot import flow_figure
 from app.display import UNIT_SYSTEMS
-from app.orifice.plot import flow_figure
 from reduction.flow.comparison import Question, compare
 from reduction.flow.models import Orifice
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QObject, QPoint, Qt, QTimer, QUrl, Slot
 from PySide6.QtGui import QDesktopServices
 
 from app.display import DisplayUnits
-from app.review.window.main import ReviewWindow
-from app.window.application import application
+from app.gui.common.application import application
+from app.gui.review.main import ReviewWindow
 from tests.app.report.editing import AWKWARD
 
 LEFT, CTRL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier

@@ -1,0 +1,50 @@
+"""The results, flags and fit windows of the chosen teams."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
+
+from app.display import format_estimate
+from app.gui.review.lists import Listing, Row
+from app.review.model import FLAGS, RunSketch, Team
+
+
+class Details(QTabWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.results = Listing("Results", ["No.", "Result", "Value, with 95% limits"])
+        self.runs = Listing(
+            "Runs", ["No.", "Orifices", "Window", "Span (s)", "Slope (1/s)", "File"]
+        )
+        self.flags = QPlainTextEdit(readOnly=True)
+        self.flags.setAccessibleName("Flags and warnings")
+        self.addTab(self.results, "&Results")
+        self.addTab(self.runs, "Runs and fit &windows")
+        self.addTab(self.flags, "")
+
+    def show_teams(self, teams: Sequence[Team]) -> None:
+        self.results.fill((Row([str(t.number), *line]) for t in teams for line in _results(t)), 360)
+        self.runs.fill(_run(team, run) for team in teams for run in team.record.runs)
+        for listing in (self.results, self.runs):
+            listing.setColumnHidden(0, len(teams) < 2)
+        self.flags.setPlainText("\n\n".join(map(_notices, teams)))
+        count = sum(len(team.flags) for team in teams)
+        self.setTabText(self.indexOf(self.flags), f"F&lags ({count}) and warnings")
+
+
+def _results(team: Team) -> Sequence[tuple[str, str]]:
+    problem = team.record.problem
+    return [(FLAGS["broken"].capitalize(), problem)] if problem else team.record.headlines
+
+
+def _run(team: Team, run: RunSketch) -> Row:
+    span = "{:.1f} to {:.1f}".format(*run.window) if run.window else ""
+    slope = format_estimate(run.slope).replace("-", "−") if run.slope else ""
+    return Row([str(team.number), run.label, run.state, span, slope, run.file])
+
+
+def _notices(team: Team) -> str:
+    flagged = {flag.message for flag in team.flags}
+    lines = [f"• {FLAGS[flag.code].capitalize()}: {flag.message}" for flag in team.flags]
+    lines += [f"• Warning: {w.message}" for w in team.record.warnings if w.message not in flagged]
+    return "\n".join([f"{team.number}. {team.name} ({team.path})", *(lines or ["None."])])

@@ -1,0 +1,83 @@
+"""The review's window. It only shows: nothing here changes a file."""
+
+import signal
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
+from PySide6.QtWidgets import QMainWindow, QSplitter
+
+from app.display import DisplayUnits
+from app.gui.common.application import application
+from app.gui.common.widgets import MessageLabel, button, column, label, panel, row
+from app.gui.review.details import Details
+from app.gui.review.runs import RunPlots
+from app.gui.review.teams import TeamList
+from app.report.text import counted, shortened
+from app.review.model import Review
+from app.review.store import OVERVIEW
+
+
+def show_review(review: Review, out: Path, units: DisplayUnits) -> None:
+    """Returns when the window is closed. `out` is where the review was written."""
+    app = application()
+    window = ReviewWindow(review, out, units)
+    window.show()
+    before = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would swallow Ctrl+C
+    try:
+        app.exec()
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+class ReviewWindow(QMainWindow):
+    def __init__(self, review: Review, out: Path, units: DisplayUnits) -> None:
+        super().__init__()
+        self._out = out
+        self.setWindowTitle(f"Review of {review.name} - gaslab")
+        self.teams, self.details = TeamList(review, units), Details()
+        self.plots = RunPlots(review.teams, units)
+        self.heading, self.note = label(role="heading"), MessageLabel()
+        self.report = button("Open the re&port", self._open_report)
+        self.overview = button("Open the &overview", lambda: self._open(OVERVIEW))
+
+        actions = row(self.heading, None, self.report, self.overview)
+        left = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        left.addWidget(self.teams)
+        left.addWidget(panel(column(actions, self.note, self.details, grow=self.details)))
+        left.setSizes([360, 320])
+        both = QSplitter(childrenCollapsible=False, handleWidth=12)
+        both.addWidget(left)
+        both.addWidget(self.plots)
+        both.setSizes([780, 480])
+        self.setCentralWidget(panel(column(both), margin=8))
+        self.resize(1280, 700)
+
+        table = self.teams.table
+        table.itemSelectionChanged.connect(self._show_chosen)
+        table.itemActivated.connect(self.report.click)
+        QShortcut(QKeySequence.StandardKey.Find, self, self.teams.search.setFocus)
+        table.setCurrentIndex(table.model().index(0, 0))
+        table.setFocus()
+
+    def _show_chosen(self) -> None:
+        teams = self.teams.chosen
+        alone = teams[0] if len(teams) == 1 else None
+        name = shortened(alone.name, 40) if alone else f"{counted(len(teams), 'team')} chosen"
+        self.heading.setText(name)
+        self.report.setEnabled(bool(alone and alone.report))
+        self.note.show_message("")
+        self.details.show_teams(teams)
+        self.plots.show_teams(teams)
+
+    def _open_report(self) -> None:
+        for team in self.teams.chosen:
+            if team.report:
+                self._open(team.report)
+
+    def _open(self, page: str) -> None:
+        path = (self._out / page).resolve()
+        if not path.is_file():
+            self.note.show_message(f"{path} is gone. Run the review again.", "bad")
+        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
+            self.note.show_message(f"No browser could be started. Open {path} in one.", "bad")

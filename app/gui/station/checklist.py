@@ -1,0 +1,50 @@
+"""The list of steps: it shows what is left, and leads to each page."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QListWidget
+
+from app.workflow.controller import Controller
+from app.workflow.steps import Step
+
+STEPS = list(Step)
+_COUNTED = {
+    Step.NOZZLE: "sweeps",
+    Step.ORIFICE: "points",
+    Step.CALIBRATION: "points",
+    Step.BLEEDDOWN: "runs",
+}
+
+
+class Checklist(QListWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "steps")
+        self.setAccessibleName("Steps")
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("      0 of 4 sweeps") + 40)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.addItems(STEPS)
+        self.show_progress(None)
+        self.setCurrentRow(0)
+
+    @property
+    def step(self) -> Step:
+        return STEPS[self.currentRow()]
+
+    def go_to(self, step: Step) -> None:
+        if self.item(STEPS.index(step)).flags() & Qt.ItemFlag.ItemIsEnabled:
+            self.setCurrentRow(STEPS.index(step))
+
+    def show_progress(self, controller: Controller | None) -> None:
+        """With no experiment open, only Start can be chosen."""
+        progress = controller.progress() if controller else {}
+        for index, step in enumerate(STEPS):
+            item, text = self.item(index), str(step)
+            if step in progress:
+                done, wanted = progress[step]
+                mark = "✓" if done == wanted else "○"
+                text = f"{mark} {step}\n    {done} of {wanted} {_COUNTED[step]}"
+            item.setText(text)
+            item.setSizeHint(QSize(0, self.fontMetrics().size(0, text).height() + 16))
+            item.setToolTip(f"Ctrl+{index + 1}")
+            usable = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+            item.setFlags(usable if controller or step is Step.START else Qt.ItemFlag.NoItemFlags)

@@ -1,0 +1,271 @@
+"""The station's window: readings on top, the steps at the left, and the page of one of them."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMargins, QSize, Qt, QTimer, QUrl
+from PySide6.QtGui import QActionGroup, QCloseEvent, QDesktopServices
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedLayout, QWidget
+
+from app.acquisition import Station
+from app.display import UNIT_SYSTEMS
+from app.folder import ExperimentFolder, holds_experiment
+from app.gui.common.widgets import ask, column, panel, row, scrolling
+from app.gui.station.banners import Banners
+from app.gui.station.checklist import STEPS, Checklist
+from app.gui.station.entries import EntryList
+from app.gui.station.pages.bleeddown import BleeddownPage
+from app.gui.station.pages.calibration import CalibrationPage
+from app.gui.station.pages.finish import FinishPage
+from app.gui.station.pages.nozzle import NozzlePage
+from app.gui.station.pages.orifice import OrificePage
+from app.gui.station.pages.page import Page
+from app.gui.station.pages.start import StartPage
+from app.gui.station.readouts import Readouts
+from app.gui.station.rig_panel import RigPanel
+from app.workflow.controller import Controller
+from app.workflow.live import NOMINAL_CALIBRATION
+from app.workflow.simulated_operator import Tour
+from app.workflow.steps import Step
+
+_PAGES = {
+    page.step: page
+    for page in (NozzlePage, OrificePage, CalibrationPage, BleeddownPage, FinishPage)
+}
+_TICK = 80  # ms
+_FRAME = QMargins(0, 32, 0, 0)  # room for the title bar
+_LARGEST = QSize(1500, 940)
+
+
+class StationWindow(QMainWindow):
+    def __init__(self, station: Station, folder: Path | None = None) -> None:
+        """`folder` is an experiment to carry on with, or the place for a new one."""
+        super().__init__()
+        self.station = station
+        self.units = UNIT_SYSTEMS[station.config.units]
+        self.controller: Controller | None = None
+        self.tour: Tour | None = None
+        self._pages: dict[Step, Page] = {}
+        self._leaving: list[Controller] = []  # each is closed once all of it is on the disk
+        self._closing = False
+        self._shown_version: tuple[int, int] | None = None
+        reopened = ExperimentFolder(folder) if folder and holds_experiment(folder) else None
+        self.readouts = Readouts(station)
+        self.banners = Banners(self.stop_tour, lambda: self.go_to(Step.BLEEDDOWN))
+        self.checklist = Checklist()
+        self.checklist.currentRowChanged.connect(self._show_page)
+        self.start_page = StartPage(station, self.units, None if reopened else folder)
+        self.start_page.opened.connect(self._open)
+        self._stack = QStackedLayout()
+        self._frames: dict[QWidget, QWidget] = {}  # each page's scroll area
+        self._add(self.start_page)
+        body = row(self.checklist, self._stack, grow=self._stack)
+        self.setCentralWidget(panel(column(self.readouts, self.banners, body, grow=body), margin=6))
+        self.rig_dock = QDockWidget("Simulated rig", self)
+        self.rig_panel: RigPanel | None = None
+        self._show_rig()
+        self._add_menus()
+        self.setWindowTitle("gaslab")
+        self.resize(self.screen().availableSize().shrunkBy(_FRAME).boundedTo(_LARGEST))
+        self._timer = QTimer(self, interval=_TICK)
+        self._timer.timeout.connect(self.tick)
+        self._timer.start()
+        self.start_page.setFocus()
+        if reopened:
+            self._open(reopened, False)
+
+    @property
+    def page(self) -> Page | StartPage:
+        """The one in view."""
+        return self._pages.get(self.checklist.step, self.start_page)
+
+    def go_to(self, step: Step) -> None:
+        self.checklist.go_to(step)
+
+    def record(self) -> None:
+        if self.page.isEnabled():
+            self.page.record()
+
+    def set_units(self, name: str) -> None:
+        self.units = UNIT_SYSTEMS[name]
+        self._drop_pages()
+        self._show_page()
+        self._show_rig()
+
+    def tick(self) -> None:
+        """Saves first and redraws last, so that a fault in a plot cannot hold up the saving."""
+        for controller in filter(None, [self.controller, *self._leaving]):
+            controller.poll()
+        for controller in [
+            controller
+            for controller in self._leaving
+            if controller.all_saved and not controller.finishing
+        ]:
+            self._leaving.remove(controller)
+            controller.close()
+        if self._closing and (not self._leaving_controllers() or self._faulty_controller()):
+            self.close()
+            return
+        self._follow_tour()
+        self._redraw()
+
+    def stop_tour(self) -> None:
+        if self.tour is not None:
+            self.tour.stop()
+            self.tour = None
+
+    def save_and_close(self) -> None:
+        """Stops any run, and closes once everything is on the disk."""
+        self.stop_tour()
+        if self.controller is not None:
+            self._keep_notes()
+            self.controller.logbook.stop_run()
+        self._closing = True
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        self._keep_notes()
+        if self.controller is not None and self.controller.logbook.recording:
+            choices = {"Stop, save and close": self.save_and_close, "Keep recording": None}
+            ask(self, "A run is being recorded", "Stop the run and close gaslab?", choices)
+        elif (controller := self._faulty_controller()) is not None:
+            self._closing = False
+            text = f"{controller.fault}\n\nWhat is not saved will be lost if you close now."
+            ask(self, "Not saved", text, {"Close and lose it": self._abandon, "Go back": None})
+        elif self._leaving_controllers():
+            self.save_and_close()
+        else:
+            self._release()
+            event.accept()
+
+    def _leaving_controllers(self) -> list[Controller]:
+        controllers = filter(None, [self.controller, *self._leaving])
+        return [
+            controller
+            for controller in controllers
+            if not controller.all_saved or controller.finishing
+        ]
+
+    def _faulty_controller(self) -> Controller | None:
+        return next((d for d in self._leaving_controllers() if d.fault and not d.moving), None)
+
+    def _abandon(self) -> None:
+        self._release()
+        QTimer.singleShot(0, self.close)
+
+    def _release(self) -> None:
+        self._timer.stop()
+        self.stop_tour()
+        for controller in filter(None, [self.controller, *self._leaving]):
+            controller.close()
+        self.controller, self._leaving = None, []
+
+    def _open(self, folder: ExperimentFolder, tour: bool) -> None:
+        self.stop_tour()
+        self._drop_pages()
+        if self.controller is not None:
+            self.controller.logbook.stop_run()
+            self._leaving.append(self.controller)
+        self.controller, self._shown_version = Controller(self.station, folder), None
+        self.setWindowTitle(f"{folder.experiment.team.replace('[*]', '[*][*]')} – gaslab")
+        self.start_page.show_experiment(folder)
+        self.checklist.show_progress(self.controller)
+        self.tour = Tour(self.controller.logbook) if tour else None
+        self.go_to(self.tour.step if self.tour else self.controller.last_step())
+        self._show_page()
+
+    def _follow_tour(self) -> None:
+        if self.tour is None or self.controller is None or self.controller.moving:
+            return
+        tour, step = self.tour, self.tour.step
+        tour.poll()
+        if tour.step is not step:
+            self.go_to(tour.step)
+        if tour.step is Step.FINISH:
+            self.stop_tour()
+            self.controller.finish(self.units)
+
+    def _redraw(self) -> None:
+        controller, page = self.controller, self.page
+        calibration = controller.calibration if controller else NOMINAL_CALIBRATION
+        simulated = self.station.simulated or bool(controller and controller.folder.simulated)
+        self.readouts.refresh(calibration, self.units, simulated)
+        self.banners.show_alerts(self.station, calibration, self.units)
+        self.banners.show_controller(
+            self._faulty_controller() or controller, self.checklist.step, bool(self.tour)
+        )
+        if self.rig_panel is not None and self.rig_dock.isVisible():
+            self.rig_panel.refresh()
+        if controller is not None and controller.version != self._shown_version:
+            self._shown_version = controller.version
+            self.checklist.show_progress(controller)
+        page.setEnabled(not (controller and controller.moving))
+        if isinstance(page, Page):
+            page.refresh()
+
+    def _show_page(self) -> None:
+        step = self.checklist.step
+        if self.controller is not None and step in _PAGES and step not in self._pages:
+            self._pages[step] = _PAGES[step](self.controller, self.units)
+            self._add(self._pages[step])
+        self._stack.setCurrentWidget(self._frames[self.page])
+        self._redraw()
+
+    def _add(self, page: QWidget) -> None:
+        self._frames[page] = scrolling(page)
+        self._stack.addWidget(self._frames[page])
+
+    def _keep_notes(self) -> None:
+        for entries in self.findChildren(EntryList):
+            entries.keep_note()
+
+    def _drop_pages(self) -> None:
+        self._keep_notes()
+        while self._pages:
+            frame = self._frames.pop(self._pages.popitem()[1])
+            self._stack.removeWidget(frame)
+            frame.deleteLater()
+
+    def _add_menus(self) -> None:
+        def reopen() -> None:
+            self.go_to(Step.START)
+            self.start_page.choose_experiment()
+
+        def show_folder() -> None:
+            if self.controller is not None:
+                QDesktopServices.openUrl(QUrl.fromLocalFile(self.controller.folder.path.resolve()))
+
+        file = self.menuBar().addMenu("&File")
+        file.addAction("&Reopen an experiment…", "Ctrl+O", reopen)
+        file.addAction("Show its &folder", show_folder)
+        file.addAction("&Quit", "Ctrl+Q", self.close)
+
+        steps = self.menuBar().addMenu("&Steps")
+        for number, step in enumerate(STEPS, 1):
+            steps.addAction(step, f"Ctrl+{number}", partial(self.go_to, step))
+        steps.addSeparator()
+        steps.addAction("Record, or stop", "F5", self.record).setAutoRepeat(False)
+
+        view = self.menuBar().addMenu("V&iew")
+        systems = QActionGroup(view)
+        for name, title in (("lab", "&Lab units"), ("si", "&SI units")):
+            action = view.addAction(title, partial(self.set_units, name))
+            action.setCheckable(True)
+            action.setChecked(self.units == UNIT_SYSTEMS[name])
+            systems.addAction(action)
+        if self.station.rig is not None:
+            view.addSeparator()
+            view.addAction(toggle := self.rig_dock.toggleViewAction())
+            toggle.setShortcut("Ctrl+R")
+
+    def _show_rig(self) -> None:
+        if self.station.rig is None:
+            self.rig_dock.hide()
+            return
+        if (old := self.rig_dock.widget()) is not None:
+            old.deleteLater()
+        else:
+            self.rig_dock.setTitleBarWidget(QWidget())
+            self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.rig_dock)
+        self.rig_panel = RigPanel(self.station, self.units)
+        self.rig_dock.setWidget(self.rig_panel)

@@ -1,0 +1,89 @@
+"""Part 1: the nozzle's back-pressure sweeps."""
+
+from itertools import cycle
+
+import numpy as np
+import pyqtgraph as pg
+
+from app.display import PALETTE, DisplayUnits, format_estimate
+from app.gui.common.application import GREY, INK
+from app.gui.common.plots import Plot
+from app.gui.common.widgets import column
+from app.gui.station.pages.points import FlowStrip, PointsPage
+from app.workflow.controller import Controller
+from app.workflow.readings import setting
+from app.workflow.steps import SWEEP_PRESSURES, Step
+from reduction.parts import Sweep
+from reduction.units import from_si, to_si
+
+_SYMBOLS = ("o", "s", "t1", "d")
+
+
+class NozzlePage(PointsPage):
+    step = Step.NOZZLE
+    carried_forward = ("temperature", "upstream_pressure")
+
+    def __init__(self, controller: Controller, units: DisplayUnits) -> None:
+        super().__init__(controller, units)
+        self.plot = Plot(("Back pressure P₂", units.gauge), ("Flow", units.flow))
+        self.plot.legend.setOffset((4, -4))
+        self.plot.legend.setColumnCount(2)
+        # An unseen frame around the whole procedure, so that the axes stay still as points come.
+        frame = [0.0, max(SWEEP_PRESSURES)], [0.0, to_si(35.0, "L/min")]
+        self.plot.draw(self.plot.curve("#00000000"), *frame)
+        self.strip = FlowStrip(controller, units)
+        self._now = self.plot.dots(INK, symbol="ring")
+        self._excluded = self.plot.dots(GREY, symbol="x")
+        self._sweeps: list[tuple[pg.PlotDataItem, pg.PlotDataItem]] = []
+        self.critical_marks: list[pg.GraphicsObject] = []
+        self._styles = zip(cycle(PALETTE), cycle(_SYMBOLS))
+        plots = column(self.plot, self.strip)
+        plots.setStretch(0, 5)
+        plots.setStretch(1, 2)
+        self.arrange(plots, self.controls())
+
+    def show_live(self) -> None:
+        super().show_live()
+        self.strip.refresh()
+        back, flow = self.reading("back_pressure"), self.reading("flow")
+        self.plot.draw(self._now, *(() if back is None or flow is None else ([back], [flow])))
+
+    def show_results(self) -> None:
+        super().show_results()
+        left_out = [
+            point.values for point in self.controller.folder.points[self.part] if point.excluded
+        ]
+        backs, flows = ([values[name] for values in left_out] for name in ("back_pressure", "flow"))
+        self.plot.draw(self._excluded, backs, flows)
+        results = self.controller.results
+        sweeps = results.nozzle.sweeps if results and results.nozzle else ()
+        while self.critical_marks:
+            self.plot.removeItem(self.critical_marks.pop())
+        while len(self._sweeps) < len(sweeps):
+            colour, symbol = next(self._styles)
+            self._sweeps.append((self.plot.dots(colour, symbol=symbol), self.plot.curve(colour)))
+        self.plot.legend.clear()
+        for index, (dots, curve) in enumerate(self._sweeps):
+            if index < len(sweeps):
+                self._draw(sweeps[index], dots, curve)
+            else:
+                self.plot.draw(dots)
+                self.plot.draw(curve)
+
+    def _draw(self, sweep: Sweep, dots: pg.PlotDataItem, curve: pg.PlotDataItem) -> None:
+        upstream = sweep.upstream_pressure.value or 0.0
+        self.plot.draw(dots, sweep.back_pressure, sweep.readings.flow)
+        self.plot.legend.addItem(dots, f"P₁ {setting(upstream, self.units.gauge)}")
+        back = np.linspace(sweep.back_pressure.min(), sweep.back_pressure.max(), 300)
+        ratio = (back + sweep.ambient_pressure) / (upstream + sweep.ambient_pressure)
+        self.plot.draw(curve, back, sweep.critical.flow_at(ratio))
+        critical = sweep.critical_back_pressure
+        if self.controller.show_answers and critical.value is not None:
+            colour = curve.opts["pen"].color().name()
+            low, high = critical.low or critical.value, critical.high or critical.value
+            words = format_estimate(critical, self.units.gauge)
+            text = pg.TextItem(words, colour, anchor=(1.0, 1.1), fill=(255, 255, 255, 210))
+            flow = from_si(sweep.critical.choked_flow, self.units.flow)
+            text.setPos(from_si(low, self.units.gauge), flow)
+            self.plot.addItem(text)
+            self.critical_marks += [text, self.plot.band(low, high, colour)]

@@ -1,0 +1,74 @@
+"""The choices made before a bleed-down, and the fields of a typed one."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+
+from app.display import DisplayUnits
+from app.gui.common.fields import QuantityField
+from app.gui.common.widgets import button, label, row
+from app.workflow import steps
+from drivers.workers import TransducerWorker
+from reduction.parts.tank import Orifices, orifice_label
+
+
+class OrificeChoice(QWidget):
+    clicked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.boxes = {hole: QCheckBox(orifice_label((hole,))) for hole in steps.HOLES}
+        for box in self.boxes.values():
+            box.clicked.connect(self.clicked)
+        self.setLayout(row(*self.boxes.values(), None))
+
+    @property
+    def orifices(self) -> Orifices:
+        return tuple(hole for hole, box in self.boxes.items() if box.isChecked())
+
+    def choose(self, orifices: Orifices) -> None:
+        for hole, box in self.boxes.items():
+            box.setChecked(any(steps.same_holes((hole,), (each,)) for each in orifices))
+
+
+class RateChoice(QComboBox):
+    """Takes effect at once, so that the seconds kept from before Record are at the same rate."""
+
+    def __init__(self, transducer: TransducerWorker) -> None:
+        super().__init__()
+        self._transducer = transducer
+        self.setAccessibleName("Collection rate")
+        self.setPlaceholderText("—")
+        for rate in steps.RATES:
+            self.addItem(f"{rate} Hz", rate)
+        self.activated.connect(lambda _: transducer.set_rate(self.currentData()))
+
+    def refresh(self) -> None:
+        if not self.view().isVisible():
+            rate = 0 if self._transducer.manual else round(self._transducer.rate)
+            self.setCurrentIndex(self.findData(rate))
+
+
+class TypedReading(QWidget):
+    """The tank's gauge, read by eye."""
+
+    entered = Signal()
+
+    def __init__(self, units: DisplayUnits) -> None:
+        super().__init__()
+        self.pressure = QuantityField("Tank gauge", [units.gauge])
+        self.time = QuantityField("Time", ["s"])
+        self.time.edit.setPlaceholderText("now")
+        self.time.setToolTip("From your stopwatch. Left empty, it is the time since Record.")
+        for field in (self.pressure, self.time):
+            field.edit.returnPressed.connect(self.entered)
+        add = button("&Add", self.entered.emit)
+        self.setLayout(row(label("Gauge"), self.pressure, label("at"), self.time, add))
+        self.setFocusProxy(self.pressure)
+
+    def reading(self) -> tuple[float, float | None]:
+        return self.pressure.value(), None if self.time.empty else self.time.value()
+
+    def clear(self) -> None:
+        self.pressure.edit.clear()
+        self.time.edit.clear()
+        self.pressure.setFocus()

@@ -1,0 +1,47 @@
+"""The strip of live readings that stays above every page."""
+
+from PySide6.QtWidgets import QWidget
+
+from app.acquisition import Station
+from app.display import DisplayUnits
+from app.gui.common.widgets import column, label, panel, row, set_tip
+from app.workflow.live import NOMINAL_CALIBRATION
+from app.workflow.readings import TITLES, instruments, shown, state_of, unit_of
+from reduction.parts import Calibration
+
+
+class Readouts(QWidget):
+    def __init__(self, station: Station) -> None:
+        super().__init__()
+        self._station = station
+        self._workers = instruments(station)
+        self.values = {name: label("—", "reading") for name in self._workers}
+        self.states = {name: label("", "quiet") for name in self._workers}
+        self.badge = label("SIMULATED", "badge")
+        set_tip(self.badge, "Nothing here is measured. Every file and report says so too.")
+        strip = row()
+        for name in self._workers:
+            # With a least width of their own, changing digits never move their neighbours.
+            self.values[name].setMinimumWidth(120)
+            self.states[name].setMinimumWidth(10)
+            heading = row(label(TITLES[name], "heading"))
+            card = panel(column(heading, self.values[name], self.states[name]), "card", 4)
+            if (inside := card.layout()) is not None:
+                inside.setSpacing(0)
+            strip.addWidget(card, 6 if name in ("flow", "signal") else 5)
+        strip.addWidget(self.badge)
+        self.setLayout(strip)
+
+    def refresh(self, calibration: Calibration, units: DisplayUnits, simulated: bool) -> None:
+        self.badge.setVisible(simulated)
+        for name, worker in self._workers.items():
+            latest, state = worker.latest(), state_of(worker)
+            value = shown(latest.value, unit_of(name, units)) if latest else "—"
+            if latest and name == "signal":
+                rough = calibration is NOMINAL_CALIBRATION
+                pressure = shown(calibration.gauge_pressure(latest.value), units.gauge)
+                state = f"{value}, {'not calibrated' if rough else state}"
+                value = "≈ " * rough + pressure
+            self.values[name].setText(value)
+            self.states[name].setText(state)
+            set_tip(self.states[name], worker.status.last_rejection)

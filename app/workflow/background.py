@@ -1,0 +1,134 @@
+"""Saves an open experiment and reduces it again after every change, without making anyone wait."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from app.disk import DiskError
+from app.display import DisplayUnits
+from app.folder import ExperimentFolder, save_zip
+from app.workflow.live import NOMINAL_CALIBRATION
+from reduction import InputError
+from reduction.analysis import Results, reduce_experiment
+
+_Result = TypeVar("_Result")
+_RETRY_AFTER = 2.0  # s between tries at a disk that has failed
+
+
+@dataclass(frozen=True)
+class Finished:
+    """What was written at the end, and why anything else was not."""
+
+    report: Path | None = None
+    archive: Path | None = None
+    problem: str = ""
+
+
+def _reducing_process() -> Executor:
+    """Another process, because reading a long capture would hold up a window's thread."""
+    context = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(1, mp_context=context, initializer=_end_with_parent)
+
+
+class BackgroundTasks:
+    """Call `poll` several times a second. `results` always come from the saved files."""
+
+    def __init__(self, folder: ExperimentFolder) -> None:
+        self.results: Results | None = None
+        self.fault: DiskError | None = None  # why the last change is not on the disk
+        self.problem: str | None = None  # why the saved files cannot be reduced
+        self._folder = folder
+        self._reducer = _reducing_process()
+        self._saver = ThreadPoolExecutor(1, thread_name_prefix="saver")
+        self._saving: Future[None] | None = None
+        self._reducing: Future[Results] | None = None
+        self._retry_at = 0.0
+        self._revision = -1  # of the folder, when the last reduction began
+
+    @property
+    def up_to_date(self) -> bool:
+        """Whether every change is saved, and `results` (or `problem`) takes it in."""
+        return self._revision == self._folder.revision and self._reducing is None
+
+    def poll(self) -> bool:
+        """Starts whatever is due. Returns whether `results` or `problem` is new."""
+        if self._saving is not None and self._saving.done():
+            saving, self._saving = self._saving, None
+            try:
+                saving.result()
+            except DiskError as error:
+                self.fault, self._retry_at = error, time.monotonic() + _RETRY_AFTER
+        fresh = self._collect()
+        if self._folder.saved:
+            self.fault = None
+            if self._reducing is None and self._revision != self._folder.revision:
+                self._revision = self._folder.revision
+                self._reducing = self._submit(_reduce, self._folder.path)
+        elif self._saving is None and time.monotonic() >= self._retry_at:
+            self._saving = self._saver.submit(self._folder.save)
+        return fresh
+
+    def finish(self, units: DisplayUnits | None, zip_path: Path | None) -> Future[Finished]:
+        """Builds the report if `units` are given, then the zip if a path is."""
+        return self._submit(_finish, self._folder.path, units, zip_path)
+
+    def close(self) -> None:
+        self._saver.shutdown(wait=False)
+        self._reducer.shutdown(wait=False, cancel_futures=True)
+
+    def _collect(self) -> bool:
+        if self._reducing is None or not self._reducing.done():
+            return False
+        reducing, self._reducing = self._reducing, None
+        try:
+            self.results, self.problem = reducing.result(), None
+        except (InputError, BrokenProcessPool) as error:
+            self.problem = str(error)
+        return True
+
+    def _submit(self, work: Callable[..., _Result], *arguments: Any) -> Future[_Result]:
+        try:
+            return self._reducer.submit(work, *arguments)
+        except BrokenProcessPool:
+            self._reducer = _reducing_process()
+            return self._reducer.submit(work, *arguments)
+
+
+def _reduce(folder: Path) -> Results:
+    return reduce_experiment(folder, refined=False, stand_in=NOMINAL_CALIBRATION)
+
+
+def _finish(folder: Path, units: DisplayUnits | None, zip_path: Path | None) -> Finished:
+    from app.report import write_report
+
+    report, archive, problems = None, None, []
+    try:
+        if units is not None:
+            report = write_report(reduce_experiment(folder), folder / "report", units)
+    except Exception as error:  # the raw data must reach the stick whatever becomes of the report
+        problems.append(f"No report was made: {error}")
+    try:
+        if zip_path is not None:
+            archive = save_zip(folder, zip_path)
+    except DiskError as error:
+        problems.append(str(error))
+    return Finished(report, archive, " ".join(problems))
+
+
+def _end_with_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the window to answer
+
+    def watch() -> None:
+        if (parent := multiprocessing.parent_process()) is not None:
+            parent.join()
+            os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,200 @@
+"""One open experiment at a station: its logbook, its saving and its latest results."""
+
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from pathlib import Path
+
+from app.acquisition import Station, rescue_paths
+from app.disk import DiskError
+from app.display import DisplayUnits
+from app.folder import ExperimentFolder, Part
+from app.workflow import advice, steps
+from app.workflow.background import BackgroundTasks, Finished
+from app.workflow.live import NOMINAL_CALIBRATION
+from app.workflow.logbook import Logbook
+from app.workflow.steps import Step
+from reduction import Notice
+from reduction.analysis import Results, RunOutcome
+from reduction.parts import Calibration
+
+PARTS = {Step.NOZZLE: Part.NOZZLE, Step.ORIFICE: Part.ORIFICE, Step.CALIBRATION: Part.CALIBRATION}
+_WANTED = {
+    Step.NOZZLE: len(steps.SWEEP_PRESSURES),
+    Step.ORIFICE: len(steps.DIFFERENTIALS),
+    Step.CALIBRATION: len(steps.CALIBRATION_PRESSURES),
+    Step.BLEEDDOWN: len(steps.RUNS),
+}
+
+
+class Controller:
+    """Call `poll` several times a second. Nothing here waits."""
+
+    def __init__(self, station: Station, folder: ExperimentFolder) -> None:
+        self.station = station
+        self.folder = folder
+        self.logbook = Logbook(station, folder)
+        self.background = BackgroundTasks(folder)
+        self.show_answers = station.config.show_answers
+        self.move_message = ""  # of the last move to another folder
+        self.finished: Finished | None = None
+        self._finished_at = 0  # the folder's revision
+        self._runs_judged = len(folder.runs)
+        self._reductions = 0
+        self._to_finish: tuple[DisplayUnits | None, Path | None] | None = None
+        self._finishing: Future[Finished] | None = None
+        self._moving: Future[str] | None = None
+        self._rescued_from: DiskError | None = None
+
+    @property
+    def results(self) -> Results | None:
+        return self.background.results
+
+    @property
+    def version(self) -> tuple[int, int]:
+        """Changes whenever the experiment or its results do."""
+        return self.folder.revision, self._reductions
+
+    @property
+    def calibrated(self) -> bool:
+        return self.calibration is not NOMINAL_CALIBRATION
+
+    @property
+    def calibration(self) -> Calibration:
+        """The team's own, or until there is one a nominal line to steer by."""
+        return (self.results and self.results.calibration) or NOMINAL_CALIBRATION
+
+    @property
+    def ambient_pressure(self) -> float:
+        return (self.results or self.folder).experiment.ambient.pressure
+
+    @property
+    def fault(self) -> DiskError | None:
+        """Why something is held in memory alone."""
+        return (self.logbook.run and self.logbook.run.fault) or self.background.fault
+
+    @property
+    def moving(self) -> bool:
+        """While the experiment is being moved, nothing may be added to it."""
+        return self._moving is not None
+
+    @property
+    def finishing(self) -> bool:
+        return self._to_finish is not None or self._finishing is not None
+
+    @property
+    def changed_since_finish(self) -> bool:
+        return self.finished is not None and self._finished_at != self.folder.revision
+
+    @property
+    def all_saved(self) -> bool:
+        return self.folder.saved and self.logbook.run is None and not self.moving
+
+    def outcome(self, index: int) -> RunOutcome | None:
+        """What became of one of the folder's runs, once it has been reduced whole."""
+        outcomes = self.results.outcomes if self.results else ()
+        if index >= len(outcomes) or (self.logbook.run and self.logbook.run.index == index):
+            return None
+        outcome = outcomes[index]
+        return outcome if outcome.entry.sha256 == self.folder.runs[index].sha256 else None
+
+    def is_final(self, outcome: RunOutcome) -> bool:
+        """False for a run that rests on the nominal calibration."""
+        typed = outcome.trace is None or not outcome.trace.from_signal
+        return typed or self.calibrated
+
+    def visible_messages(self, notices: Iterable[Notice]) -> list[str]:
+        """The messages of these warnings, less any that would give a hidden answer away."""
+        hidden = () if self.show_answers else ("unusual-",)
+        return [n.message for n in notices if not n.code.startswith(hidden)]
+
+    def last_step(self) -> Step:
+        """Where the work stopped, going by the newest of the experiment's files."""
+        experiment = self.folder.experiment
+        files = {Step.BLEEDDOWN: next(reversed(experiment.bleeddowns), None)}
+        files |= {step: getattr(experiment, part) for step, part in PARTS.items()}
+        times = {Step.NOZZLE: 0.0}
+        for step, entry in files.items():
+            with suppress(OSError):
+                times[step] = (self.folder.path / entry.file).stat().st_mtime if entry else 0.0
+        return max(times, key=times.__getitem__)
+
+    def settings_left(self, part: Part) -> list[float]:
+        return advice.settings_left(part, self.folder.points[part], self.results)
+
+    def progress(self) -> dict[Step, tuple[int, int]]:
+        """For each part, how many of its settings are done, and how many it has."""
+        left = {step: len(self.settings_left(part)) for step, part in PARTS.items()}
+        left[Step.BLEEDDOWN] = len(advice.runs_left(self.results))
+        return {step: (wanted - left[step], wanted) for step, wanted in _WANTED.items()}
+
+    def poll(self) -> None:
+        if self._moving is not None:
+            if not self._moving.done():
+                return
+            moving, self._moving = self._moving, None
+            self.move_message = moving.result()
+        self.logbook.poll()
+        fault = self.logbook.run.fault if self.logbook.run else None
+        if fault is not None and fault is not self._rescued_from:
+            self._rescued_from = fault
+            self.move(rescue_paths(self.folder.path.name))
+            return
+        self._reductions += self.background.poll()
+        self._exclude_replaced()
+        self._poll_finishing()
+
+    def move(self, places: Iterable[Path]) -> None:
+        """Carries on in the first of these new folders that can be written."""
+        if self._moving is None:
+            mover = ThreadPoolExecutor(1, thread_name_prefix="mover")
+            self._moving = mover.submit(self._move, places, self.fault)
+            mover.shutdown(wait=False)
+
+    def finish(self, units: DisplayUnits, zip_path: Path | None = None) -> None:
+        """Once all is saved and checked, builds the report (unless hidden) and then the zip."""
+        self._to_finish = units if self.show_answers else None, zip_path
+        self.finished = None
+
+    def close(self) -> None:
+        self.background.close()
+        self.folder.close()
+
+    def _move(self, places: Iterable[Path], fault: DiskError | None) -> str:
+        old, failure = self.folder.path, ""
+        for place in places:
+            try:
+                stranded = self.logbook.move_to(place)
+            except DiskError as error:
+                failure = str(error)
+                continue
+            news = f"{fault or ''} The experiment now goes on in {place}.".strip()
+            if stranded:
+                news += (
+                    f" These stayed in {old}, and are excluded until you copy them over and "
+                    f"restore them: {', '.join(sorted(stranded))}."
+                )
+            return news
+        return f"The experiment could not be moved. {failure}"
+
+    def _exclude_replaced(self) -> None:
+        """Once only for each new run, so that one restored by hand stays restored."""
+        runs = self.folder.runs
+        if len(runs) > self._runs_judged and self.results and self.outcome(len(runs) - 1):
+            self._runs_judged = len(runs)
+            for index in advice.replaced_by(self.results, len(runs) - 1):
+                notes = filter(None, [runs[index].note, f"replaced by run {len(runs)}"])
+                self.logbook.mark_run(index, excluded=True, note="; ".join(notes))
+
+    def _poll_finishing(self) -> None:
+        if self._finishing is None:
+            if self._to_finish is not None and self.all_saved and self.background.up_to_date:
+                self._finishing, self._to_finish = self.background.finish(*self._to_finish), None
+                self._finished_at = self.folder.revision
+        elif self._finishing.done():
+            finishing, self._finishing = self._finishing, None
+            try:
+                self.finished = finishing.result()
+            except BrokenProcessPool as error:
+                self.finished = Finished(problem=f"{error} Try again.")

@@ -1,0 +1,89 @@
+"""The station's rules, with no window."""
+
+import numpy as np
+import pytest
+
+from app.acquisition import Station
+from app.folder import Part
+from app.workflow import advice, steps
+from app.workflow.live import Cue, cue_during_run
+from app.workflow.logbook import UNSETTLED, Logbook, start_experiment
+from drivers import ManualClock
+from drivers.simulated import Regulator, RigSettings, Valve
+from reduction import InputError
+from reduction.units import INCH, PSI
+
+ROOM = "14.45 psia", "73 degF"
+INLET = {"temperature": 295.0}
+
+
+@pytest.fixture
+def logbook(tmp_path, request):
+    rig = getattr(request, "param", None)
+    with (
+        Station.on_rig(rig, clock=ManualClock()) as station,
+        start_experiment(tmp_path / "e", station, "A", *ROOM) as folder,
+    ):
+        station.rig.open(Valve.MAIN)
+        station.advance(30)
+        station.rig.set_pressure(Regulator.A1, 70 * PSI)
+        yield Logbook(station, folder)
+
+
+@pytest.mark.parametrize(
+    "logbook", [RigSettings(seed=n, flow_time_constant=n) for n in (3, 10, 15)], indirect=True
+)
+def test_steady_means_that_the_meter_has_all_but_arrived(logbook):
+    station, waited = logbook.station, 1
+    station.advance(1)
+    while not logbook.is_steady(Part.NOZZLE) and waited < 200:
+        station.advance(1)
+        waited += 1
+    recorded = logbook.record_point(Part.NOZZLE, INLET)
+    station.advance(500)
+    assert waited < 140
+    assert recorded.values["flow"] == pytest.approx(station.rig.state().indicated_flow, rel=3e-3)
+    assert (recorded.sweep, recorded.note) == ("70", "")
+
+
+def test_a_point_taken_too_soon_is_kept_and_says_so(logbook):
+    logbook.station.advance(5)
+    assert logbook.record_point(Part.NOZZLE, INLET).note == UNSETTLED
+
+
+@pytest.mark.parametrize(
+    ("typed", "reason"),
+    [({}, "Type the inlet temperature"), ({"temperature": 345}, "not possible")],
+)
+def test_a_missing_or_impossible_temperature_is_refused(logbook, typed, reason):
+    with pytest.raises(InputError, match=reason):
+        logbook.record_point(Part.NOZZLE, typed)
+    assert logbook.folder.points[Part.NOZZLE] == []
+
+
+def test_a_run_needs_an_orifice(logbook):
+    with pytest.raises(InputError, match="Choose the orifice"):
+        logbook.start_run(())
+
+
+@pytest.mark.parametrize(
+    ("psig", "earlier", "label"),
+    [(88, [], "90"), (42, [], "40"), (80, [], "80"), (79, ["80"], "80")],
+)
+def test_a_reading_joins_the_nearest_sweep(psig, earlier, label):
+    assert advice.sweep_label(psig * PSI, earlier) == label
+
+
+@pytest.mark.parametrize("inches", [(0.03,), (0.04,), (0.055,), (0.03, 0.04)])
+def test_the_rate_offered_gives_hundreds_of_rows(inches):
+    seconds = np.log(104.7 / 44.7) / (8.9 * sum(d**2 for d in inches))  # K′ is about −8.9
+    assert 400 < seconds * steps.suggested_rate(tuple(d * INCH for d in inches)) < 1200
+
+
+def test_the_cues_follow_a_run():
+    times = np.arange(0, 120, 0.5)
+    psig = 109 * np.exp(-0.01 * np.clip(times - 10, 0, 88)) - 14
+    cues = [cue_during_run(times[times <= t], psig[times <= t] * PSI) for t in (9, 50, 92, 105)]
+    assert cues == [Cue.OPEN, Cue.WAIT, Cue.CLOSE, Cue.STOP]
+    fed = 91 + 4 * np.exp(-times / 8)
+    assert cue_during_run(times[:80], fed[:80] * PSI) is Cue.STALLED
