@@ -16,6 +16,7 @@ from reduction.experiment.model import (
     RunEntry,
 )
 from reduction.experiment.paths import SETTINGS, data_path, settings_path
+from reduction.experiment.procedure import parse_procedure
 from reduction.experiment.toml import encoding_doubts, read_toml
 from reduction.experiment.validation import validate
 from reduction.files.records import ReadOptions
@@ -61,6 +62,7 @@ def load_experiment(folder: str | Path) -> Experiment:
         team=team,
         ambient=Conditions(pressure, temperature),
         apparatus=_apparatus(file.apparatus, SETTINGS),
+        procedure=parse_procedure(file.procedure, SETTINGS),
         station=file.station,
         date=file.date,
         simulated=file.simulated,

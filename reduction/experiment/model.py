@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from reduction.experiment.procedure import Procedure, default_procedure
 from reduction.files.records import ReadOptions
 from reduction.problems import Notice
 from reduction.units import to_si
@@ -64,3 +65,4 @@ class Experiment:
     orifice: DataFile | None = None
     bleeddowns: tuple[RunEntry, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    procedure: Procedure = field(default_factory=default_procedure)

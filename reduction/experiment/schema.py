@@ -6,12 +6,12 @@ from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
 from reduction.experiment.toml import FILL_IN, as_word, tidy
 from reduction.files.errors import quoted
 from reduction.problems import InputError
-from reduction.units import Kind, parse_barometer, parse_quantity, parse_unit
+from reduction.units import Kind, Quantity, parse_barometer, parse_quantity, parse_unit
 
 
 def _text(value: Any) -> str:
@@ -32,6 +32,25 @@ def _unit(kinds: tuple[Kind, ...], value: Any) -> str:
 
 def _diameter(value: Any) -> float | None:
     return None if as_word(value) == "unknown" else _si(Kind.LENGTH, value)
+
+
+def _hole(value: Any) -> Quantity | None:
+    return None if as_word(value) == "unknown" else parse_quantity(_text(value), Kind.LENGTH)
+
+
+def _gauge_pressure(value: Any) -> Quantity:
+    pressure = parse_quantity(_text(value), Kind.PRESSURE)
+    if pressure.unit.basis != "gauge":
+        raise InputError(f"'{pressure}' must be a gauge pressure, in psig, kPag or barg")
+    return pressure
+
+
+def _pressure_difference(value: Any) -> Quantity:
+    return parse_quantity(_text(value), Kind.PRESSURE)
+
+
+def _part(value: Any) -> str:
+    return re.sub("[ _-]|meter$", "", as_word(value))
 
 
 def _as_list(value: Any) -> Any:
@@ -104,6 +123,13 @@ Length = Annotated[float, BeforeValidator(partial(_si, Kind.LENGTH))]
 Volume = Annotated[float, BeforeValidator(partial(_si, Kind.VOLUME))]
 Seconds = Annotated[float, BeforeValidator(partial(_number, unit="s"))]
 Positive = Annotated[float, Field(gt=0)]
+GaugePressure = Annotated[Quantity, PlainValidator(_gauge_pressure)]
+PressureDifference = Annotated[Quantity, PlainValidator(_pressure_difference)]
+Hole = Annotated[Quantity | None, PlainValidator(_hole)]
+PartName = Annotated[
+    Literal["nozzle", "orifice", "calibration", "bleeddown"], BeforeValidator(_part)
+]
+_ONE_OR_MANY = BeforeValidator(_as_list)
 
 
 class _Table(BaseModel):
@@ -127,6 +153,28 @@ class ApparatusTable(_Table):
     pipe_bore: Length
     nozzle_k: Annotated[list[list[Positive]], AfterValidator(_curve)] = []
     flow_reference: Annotated[ReferenceTable | None, BeforeValidator(_reference)] = None
+
+
+class InstructionsTable(_Table):
+    nozzle: Text | None = None
+    orifice: Text | None = None
+    calibration: Text | None = None
+    bleeddown: Text | None = None
+
+
+class ProcedureTable(_Table):
+    title: Text
+    parts: Annotated[list[PartName], Field(min_length=1), _ONE_OR_MANY]
+    sweep_pressures: Annotated[list[GaugePressure], _ONE_OR_MANY]
+    back_pressure_step: PressureDifference
+    differentials: Annotated[list[PressureDifference], _ONE_OR_MANY]
+    calibration_pressures: Annotated[list[GaugePressure], _ONE_OR_MANY]
+    runs: Annotated[list[Annotated[list[Hole], _ONE_OR_MANY]], _ONE_OR_MANY]
+    fill_pressure: GaugePressure
+    start_pressure: GaugePressure
+    end_pressure: GaugePressure
+    supply_pressure: GaugePressure
+    instructions: InstructionsTable = Field(default_factory=InstructionsTable)
 
 
 class FileTable(_Table):
@@ -164,6 +212,10 @@ class ApparatusFile(_Table):
     apparatus: ApparatusTable
 
 
+class ProcedureFile(_Table):
+    procedure: ProcedureTable
+
+
 class ExperimentFile(_Table):
     format: Annotated[Literal[1], BeforeValidator(lambda value: 1 if value == "1" else value)] = 1
     team: Text = ""
@@ -172,6 +224,7 @@ class ExperimentFile(_Table):
     simulated: bool = False
     ambient: AmbientTable = Field(default_factory=AmbientTable)
     apparatus: ApparatusTable
+    procedure: dict[str, Any] = {}
     calibration: CalibrationTable | None = None
     nozzle: FileTable | None = None
     orifice: FileTable | None = None
