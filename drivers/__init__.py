@@ -1,7 +1,7 @@
 """Instruments, real and simulated, as sources of timestamped readings.
 
 `drivers.workers` gives each instrument a thread, `drivers.simulated` is the rig in software, and
-`drivers.daq` and `drivers.serial` speak to hardware. This module stays light: it loads no numpy.
+`drivers.daq` and `drivers.serial` read hardware. Importing this module does not load numpy.
 """
 
 from drivers.clock import Clock, ManualClock, RunningClock

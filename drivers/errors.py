@@ -1,4 +1,4 @@
-"""What goes wrong with an instrument."""
+"""The errors that drivers raise."""
 
 
 class InstrumentError(Exception):
@@ -6,4 +6,4 @@ class InstrumentError(Exception):
 
 
 class BadReading(InstrumentError):
-    """The instrument answered, but with something that must not be taken for a reading."""
+    """The instrument answered, but its answer is not a valid reading. The next one may be."""

@@ -13,10 +13,28 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class DeviceInfo:
+    """A device that NI's driver knows.
+
+    Attributes
+    ----------
+    name : str
+        Its name in NI MAX, such as "Dev1".
+    product : str
+        Its model, such as "USB-6210".
+    serial_number : str
+        Empty if it has none.
+    simulated : bool
+        Whether it was made in NI MAX, with no hardware behind it.
+    channels : tuple of str
+        Its analogue inputs, such as "Dev1/ai0".
+    highest_rate : float or None
+        The highest rate that it accepts on one input, in Hz, if it reports one.
+    """
+
     name: str
     product: str
     serial_number: str
-    simulated: bool  # made in NI MAX, with no hardware behind it
+    simulated: bool
     channels: tuple[str, ...]
     highest_rate: float | None
 
@@ -39,7 +57,23 @@ def session_options(grpc_server: str | None) -> Iterator[Any]:
 
 
 def find_devices(grpc_server: str | None = None) -> list[DeviceInfo]:
-    """The devices that NI's driver knows. InstrumentError if there is no driver."""
+    """List the devices that NI's driver knows.
+
+    Parameters
+    ----------
+    grpc_server : str, optional
+        "host:port" of an NI gRPC Device Server. By default, this computer's driver is asked.
+
+    Returns
+    -------
+    list of DeviceInfo
+        One for each device.
+
+    Raises
+    ------
+    InstrumentError
+        If there is no driver, or it fails.
+    """
     from nidaqmx.system import System
 
     with session_options(grpc_server) as options:

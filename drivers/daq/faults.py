@@ -5,6 +5,7 @@ from drivers.errors import InstrumentError
 TIMED_OUT = -200284
 NO_SUCH_DEVICE = -200220
 NO_SUCH_CHANNEL = -200170
+OVERFLOWS = (-200279, -200361, -200010)
 
 _NO_DRIVER = (
     "NI's driver is not installed. Install NI-DAQmx from ni.com (or run "
@@ -13,12 +14,11 @@ _NO_DRIVER = (
 )
 _UNPLUGGED = "The DAQ was unplugged or reset. Check its cable and power."
 _ADVICE = {
-    -200279: "The computer fell behind the DAQ, and samples were lost. Close other programs, or "
-    "choose a lower rate.",
+    -200279: "The computer fell behind the DAQ, and samples were lost. Close other programs.",
     **dict.fromkeys(
         (-200361, -200010),
-        "The DAQ's own buffer overran, and samples were lost. Choose a lower rate, and plug it "
-        "into the computer itself, not into a hub.",
+        "The DAQ's own buffer overran, and samples were lost. Plug it into the computer "
+        "itself, not into a hub.",
     ),
     TIMED_OUT: "The DAQ has stopped sending samples. Unplug it and plug it in again.",
     -50103: "Another program is using the DAQ. Close NI MAX's test panel, LabVIEW or the other "
@@ -43,8 +43,8 @@ def daq_faults() -> tuple[type[Exception], ...]:
     return (Error, OSError)
 
 
-def explain(error: Exception, choices: str = "") -> InstrumentError:
-    """Our advice, then any list of `choices`, then NI's own words."""
+def explain(error: Exception, detail: str = "") -> InstrumentError:
+    """An error whose message is our advice, then `detail`, then NI's own text."""
     from nidaqmx import errors
 
     if isinstance(error, errors.DaqNotFoundError):
@@ -57,4 +57,4 @@ def explain(error: Exception, choices: str = "") -> InstrumentError:
         advice = "The NI gRPC Device Server does not answer. Start it, or correct `grpc_server`."
     else:
         advice = "NI's driver is damaged or too old. Install the current NI-DAQmx."
-    return InstrumentError(" ".join(f"{advice} {choices} (NI: {error})".split()))
+    return InstrumentError(" ".join(f"{advice} {detail} (NI: {error})".split()))

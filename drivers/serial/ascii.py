@@ -8,15 +8,36 @@ from drivers.interfaces import Identity
 from drivers.serial.link import Line, Link
 from drivers.serial.meter import NUMBER, PRESSURE_UNITS, SerialMeter
 
+_UNIT = r"[A-Za-z][\w/]*"
+
 
 def reply_pattern(pattern: str) -> re.Pattern[str]:
-    """A regular expression for a whole reply, in which `{value}` and `{unit}` mark those parts.
+    """Compile the description of an instrument's reply.
 
-    Raises ValueError if it is not one, or has no value.
+    A wildcard beside `{value}` or `{unit}` cannot take a part of the number or of the unit.
+
+    Parameters
+    ----------
+    pattern : str
+        A regular expression for the whole reply, in which `{value}` stands for the number and
+        `{unit}` for its unit.
+
+    Returns
+    -------
+    re.Pattern
+        It has the group "value", and "unit" if the pattern has one.
+
+    Raises
+    ------
+    ValueError
+        If it is not a regular expression, or has no value.
     """
-    expanded = pattern.replace("{value}", f"(?P<value>{NUMBER})").replace(
-        "{unit}", r"(?P<unit>[A-Za-z][\w/]*)"
-    )
+    before, mark, after = pattern.partition("{value}")
+    value = f"{_start_guard(before)}(?P<value>{NUMBER}){_end_guard(after)}" if mark else ""
+    # A letter may come just before the unit only if the pattern has that letter.
+    unit_guard = "" if re.search(r"(?<!\\)[A-Za-z]\{unit\}", pattern) else "(?<![A-Za-z])"
+    unit = rf"{unit_guard}(?P<unit>{_UNIT})(?![A-Za-z])"
+    expanded = (before + value + after.replace("{value}", value)).replace("{unit}", unit)
     try:
         compiled = re.compile(expanded)
     except re.error as error:
@@ -26,8 +47,50 @@ def reply_pattern(pattern: str) -> re.Pattern[str]:
     return compiled
 
 
+def _has_wildcard(pattern: str) -> bool:
+    """Whether this part of a pattern can match texts of different lengths."""
+    return bool(re.search(r"[*+?]|\{\d*,\d*\}", re.sub(r"\\.|\(\?", "", pattern)))
+
+
+def _start_guard(before: str) -> str:
+    """Forbids the value to begin inside a number, unless the pattern fixes where it begins."""
+    if not _has_wildcard(before) or re.search(r"(\d|\\d|\\d\{\d+\}|\\[.+]|-)$", before):
+        return ""
+    guard = r"(?<![\d.+-])(?<![\d.][eE])"
+    # A comma or a detached sign belongs to the number, unless the pattern mentions it.
+    return guard + ("" if "," in before else r"(?<!\d,)") + ("" if "-" in before else r"(?<!- )")
+
+
+def _end_guard(after: str) -> str:
+    """Forbids the value to end inside a number, unless the pattern fixes where it ends."""
+    if not _has_wildcard(after) or re.match(r"\d|\\d(?![*+?])", after):
+        return ""
+    return r"(?!\.?\d|[eE][-+]?\d)" + ("" if "," in after else r"(?!,\d)")
+
+
 class AsciiMeter(SerialMeter):
-    """Sends `request` for each reading or, with none, listens to an instrument that streams."""
+    """An instrument whose replies are lines of text, described by a pattern.
+
+    Parameters
+    ----------
+    link : Link
+        The port.
+    clock : Clock
+        The station's clock.
+    request : bytes
+        Sent for each reading. If it is empty, the instrument is one that streams.
+    pattern : str
+        The form of a reply, as for `reply_pattern`.
+    unit : str
+        The unit of replies that name none.
+    units : mapping of str to float
+        `PRESSURE_UNITS` for a gauge, or `FLOW_UNITS` for a flow meter.
+
+    Raises
+    ------
+    ValueError
+        If `pattern` is not valid.
+    """
 
     LINE = Line()
     MODEL = "ASCII instrument"
@@ -43,7 +106,6 @@ class AsciiMeter(SerialMeter):
         unit: str = "",
         units: Mapping[str, float] = PRESSURE_UNITS,
     ) -> None:
-        """`unit` serves for replies that name none."""
         super().__init__(link, clock)
         self.units = units
         self._request = request

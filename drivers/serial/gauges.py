@@ -11,7 +11,17 @@ from drivers.serial.meter import NUMBER, SerialMeter
 
 
 class XP2i(SerialMeter):
-    """`?P,U` brings two lines, the value and its unit, each right-aligned in ten characters."""
+    """A Crystal XP2i gauge.
+
+    It answers `?P,U` with two lines, the value and its unit.
+
+    Parameters
+    ----------
+    link : Link
+        The port.
+    clock : Clock
+        The station's clock.
+    """
 
     LINE = Line(padding=b"\x00\r\n ", pause=0.05)
     MODEL = "Crystal XP2i"
@@ -32,7 +42,19 @@ class XP2i(SerialMeter):
 
 
 class Additel681(SerialMeter):
-    """`address:R:MRMD:1` brings `address:F:MRMD:value:unit`, or `E` and a code in place of `F`."""
+    """An Additel 681 gauge.
+
+    It answers `address:R:MRMD:1` with `address:F:MRMD:value:unit`, or with `E` and an error code.
+
+    Parameters
+    ----------
+    link : Link
+        The port.
+    clock : Clock
+        The station's clock.
+    address : int
+        The gauge's address. Every gauge answers 255.
+    """
 
     LINE = Line(stop_bits=2, terminator=rb"[\x00\r\n]")
     MODEL = "Additel 681"
@@ -53,7 +75,17 @@ class Additel681(SerialMeter):
 
 
 class Fluke700G(SerialMeter):
-    """`VAL?` brings `value,unit`."""
+    """A Fluke 700G gauge.
+
+    It answers `VAL?` with `value,unit`.
+
+    Parameters
+    ----------
+    link : Link
+        The port.
+    clock : Clock
+        The station's clock.
+    """
 
     LINE = Line()
     MODEL = "Fluke 700G"
@@ -64,7 +96,19 @@ class Fluke700G(SerialMeter):
 
 
 class Lutron(SerialMeter):
-    """Sends, unasked: STX, `4`, display, unit code, sign, decimals, eight digits, return."""
+    """A manometer that streams Lutron's 16-byte frames.
+
+    A frame is STX, `4`, the display, a unit code, the sign, the decimals, 8 digits and a return.
+
+    Parameters
+    ----------
+    link : Link
+        The port.
+    clock : Clock
+        The station's clock.
+    display : int
+        Which of the meter's displays shows the pressure.
+    """
 
     LINE = Line(padding=b"\x00\n", timeout=2.5)
     MODEL = "Lutron-type manometer"
@@ -89,20 +133,30 @@ class Lutron(SerialMeter):
                 continue
             if not digits.isdigit():
                 raise self._bad_reading("is over its range")
+            if code in _AMBIGUOUS_LUTRON_UNITS:
+                raise self._bad_reading(
+                    f"reads in unit code {code}, which means different units on different makes. "
+                    "Set it to psi"
+                )
             number = f"{'-' * int(sign)}{digits}e-{decimals}"
             return self._in_si(number, _LUTRON_UNITS.get(code, f"unit code {code}"))
         raise self._bad_reading(f"sends nothing for display {self._display}. Check `display`")
 
     def _recover(self) -> None:
-        """Each frame has a fixed layout, so a part of one can never pass for a whole."""
+        """Each frame has a fixed layout, so a part of one is never taken for a whole."""
 
 
+# From Sper's and Extech's manuals. Code 25 is inHg in the first and inH2O in the second, and they
+# also differ on 77.
+_AMBIGUOUS_LUTRON_UNITS = {"25", "77"}
 _LUTRON_UNITS = {
+    "22": "bar",
     "23": "psi",
     "86": "mbar",
     "87": "Pa",
     "88": "kPa",
     "78": "mmHg",
-    "25": "inHg",
+    "80": "inHg",
     "90": "torr",
+    "91": "hPa",
 }

@@ -3,10 +3,12 @@
 import errno
 import re
 import sys
+import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import serial
@@ -22,10 +24,55 @@ else:
 
 _READ_TIMEOUT = 0.02  # s; the longest that a read of the port waits
 _MAX_FRAME_BYTES = 256
+_EXCHANGES_KEPT = 400
+_MAX_EXCHANGE_BYTES = 2048
+_OPEN_ATTEMPTS = 4  # Windows denies access for a moment after a port is closed or listed
+_ACCESS_DENIED, _DEVICE_NOT_FUNCTIONING = 5, 31  # Windows' error numbers
+_SERIAL_MOUSE_HINT = (
+    " If there is none, Windows may have taken a streaming instrument for a mouse: untick Serial "
+    "Enumerator in the port's advanced settings in Device Manager."
+)
 
 
 class NoReply(InstrumentError):
-    """Nothing at all came before the deadline."""
+    """No reply came before the deadline."""
+
+
+class PortError(InstrumentError):
+    """The port cannot be opened, or has failed."""
+
+
+class UnreadableReply(BadReading):
+    """A reply is damaged, or does not have the form that the driver expects."""
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A request and the bytes that followed it, exactly as they crossed the port.
+
+    Attributes
+    ----------
+    sent : bytes or None
+        The request, or None for bytes that came unasked.
+    received : bytes
+        What came before the next request.
+    baud : int
+        The port's speed.
+    """
+
+    sent: bytes | None
+    received: bytes
+    baud: int
+
+    def __str__(self) -> str:
+        sent = "sent nothing" if self.sent is None else f"sent {show_bytes(self.sent)}"
+        received = show_bytes(self.received) if self.received else "nothing"
+        return f"{self.baud} baud: {sent}, received {received}"
+
+
+def show_bytes(data: bytes) -> str:
+    """Bytes in quotes, with escapes for those that cannot be printed."""
+    return repr(data)[1:]
 
 
 class Port(Protocol):
@@ -43,16 +90,36 @@ class Port(Protocol):
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
-    """How an instrument's line is set, and how its replies end."""
+    """The settings of an instrument's serial line, and how its replies end.
+
+    Attributes
+    ----------
+    baud : int
+        The speed.
+    data_bits : int
+        7 or 8.
+    parity : str
+        "N", "E" or "O".
+    stop_bits : float
+        1 or 2.
+    terminator : bytes
+        A regular expression for the end of a reply.
+    padding : bytes
+        Bytes that are ignored at either end of a reply.
+    timeout : float
+        Seconds allowed for a reply.
+    pause : float
+        Seconds to wait between a reply and the next request.
+    """
 
     baud: int = 9600
     data_bits: int = 8
     parity: str = "N"
     stop_bits: float = 1
-    terminator: bytes = rb"\r"  # a regular expression
-    padding: bytes = b"\r\n "  # bytes that mean nothing at either end of a reply
-    timeout: float = 1.0  # s allowed for a reply
-    pause: float = 0.0  # s of rest between a reply and the next request
+    terminator: bytes = rb"\r"
+    padding: bytes = b"\r\n "
+    timeout: float = 1.0
+    pause: float = 0.0
 
 
 def open_port(name: str, line: Line) -> Port:
@@ -70,7 +137,17 @@ def open_port(name: str, line: Line) -> Port:
 
 
 class Link:
-    """Whole frames to and from one port. Every call ends within a deadline or two."""
+    """Sends requests and receives whole frames on one port. Every call has a deadline.
+
+    Parameters
+    ----------
+    name : str
+        The port, such as "COM4".
+    line : Line
+        Its settings.
+    opener : callable, optional
+        Makes the port from `name` and `line`. Tests pass their own.
+    """
 
     def __init__(
         self, name: str, line: Line, opener: Callable[[str, Line], Port] = open_port
@@ -83,25 +160,57 @@ class Link:
         self._pending = b""
         self._request = b""
         self._last_received = 0.0
-        self._reply_incomplete = False  # the rest of a half line may yet come
+        self._reply_incomplete = False  # the rest of it may still come
+        self._exchanges: deque[Exchange] = deque(maxlen=_EXCHANGES_KEPT)
+        self._exchanges_lock = threading.Lock()
+
+    @property
+    def exchanges(self) -> list[Exchange]:
+        """The latest raw exchanges, oldest first. Any thread may read them."""
+        with self._exchanges_lock:
+            return list(self._exchanges)
 
     def open(self) -> None:
+        """Open the port.
+
+        Raises
+        ------
+        InstrumentError
+            If it is missing, in use or broken.
+        """
         self.close()
-        try:
-            self._port = self._opener(self.name, self._line)
-        except (*_PORT_FAULTS, ValueError) as error:
-            raise InstrumentError(_open_error_message(self.name, error)) from error
+        for attempts_left in reversed(range(_OPEN_ATTEMPTS)):
+            try:
+                self._port = self._opener(self.name, self._line)
+                return
+            except (*_PORT_FAULTS, ValueError) as error:
+                if not attempts_left or _windows_error(error) != _ACCESS_DENIED:
+                    raise PortError(_open_error_message(self.name, error)) from error
+            time.sleep(0.1)
 
     def close(self) -> None:
+        """Close the port, if it is open."""
         port, self._port, self._pending, self._request = self._port, None, b"", b""
         if port is not None:
             with suppress(*_PORT_FAULTS):
                 port.close()
 
     def drain(self, quiet: float = 0.15, longest: float = 0.5) -> bool:
-        """Discard bytes until the line falls quiet, and say whether it did.
+        """Discard bytes until the line is quiet.
 
-        Resetting the port's buffer would not do: that leaves old bytes in a USB adapter.
+        Resetting the port's buffer is not enough: that leaves old bytes in a USB adapter.
+
+        Parameters
+        ----------
+        quiet : float
+            Seconds with no byte that count as quiet.
+        longest : float
+            Seconds after which to give up.
+
+        Returns
+        -------
+        bool
+            Whether the line became quiet.
         """
         began = heard = time.monotonic()
         self._pending = b""
@@ -113,20 +222,68 @@ class Link:
         return False
 
     def send(self, request: bytes) -> None:
-        """Send a request, first dropping whatever came before it, which cannot be its answer."""
+        """Send a request. Bytes that came before it cannot be its answer, and are dropped.
+
+        Parameters
+        ----------
+        request : bytes
+            The request, with its terminator.
+
+        Raises
+        ------
+        InstrumentError
+            If the port has failed.
+        """
         time.sleep(max(self._last_received + self._line.pause - time.monotonic(), 0))
         self._pending = b""
+        self._receive(wait=False)
         with self._using_port() as port:
-            port.read(port.in_waiting)
             port.write(request)
+        with self._exchanges_lock:
+            self._exchanges.append(Exchange(request, b"", self._line.baud))
         self._request = request.strip(self._line.padding)
 
     def ask(self, request: bytes) -> str:
+        """Send a request, and receive the first frame of its reply.
+
+        Parameters
+        ----------
+        request : bytes
+            The request, with its terminator.
+
+        Returns
+        -------
+        str
+            The frame, without its terminator and padding.
+
+        Raises
+        ------
+        InstrumentError
+            As `frame` does.
+        """
         self.send(request)
         return self.frame()
 
     def frame(self, timeout: float | None = None) -> str:
-        """The next whole frame, less padding. Blank frames and an echoed request are skipped."""
+        """Receive the next whole frame. Blank frames and an echo of the request are skipped.
+
+        Parameters
+        ----------
+        timeout : float, optional
+            Seconds to wait. By default, the line's.
+
+        Returns
+        -------
+        str
+            The frame, without its terminator and padding.
+
+        Raises
+        ------
+        BadReading
+            If the frame is damaged or incomplete.
+        InstrumentError
+            If no frame comes, or the port has failed.
+        """
         deadline = time.monotonic() + (timeout or self._line.timeout)
         while True:
             *whole, self._pending = self._terminator.split(self._pending, maxsplit=1)
@@ -136,7 +293,7 @@ class Link:
                     return self._as_text(frame)
             elif len(self._pending) > _MAX_FRAME_BYTES:
                 self._pending = b""
-                raise InstrumentError(
+                raise NoReply(
                     f"{self.name} sends bytes without end, and no whole reply. {self._baud_hint()}"
                 )
             elif data := self._receive():
@@ -148,35 +305,43 @@ class Link:
                 raise self._timeout_error()
 
     def skip_to_newest(self) -> None:
-        """Of the frames that an unprompted instrument has sent so far, keep only the last."""
-        with self._using_port() as port:
-            self._pending += port.read(port.in_waiting)
+        """Of the frames that a streaming instrument has sent so far, keep only the last."""
+        self._pending += self._receive(wait=False)
         ends = [match.end() for match in self._terminator.finditer(self._pending)]
         whole = [end for end in ends if self._pending[end : ends[-1]].strip(self._line.padding)]
         self._pending = self._pending[whole[-1] if whole else 0 :]
 
     def join_stream(self) -> None:
-        """Drop the first frame of an unprompted instrument, whose start may have been missed."""
+        """Drop the first frame of a streaming instrument, whose start may have been missed."""
         self.drain(quiet=0.0, longest=0.1)
         with suppress(BadReading):
             self.frame()
 
-    def _receive(self) -> bytes:
+    def _receive(self, wait: bool = True) -> bytes:
         with self._using_port() as port:
-            data = port.read(max(port.in_waiting, 1))
+            data = port.read(max(port.in_waiting, int(wait)))
         if data:
             self._last_received = time.monotonic()
+            self._log_received(data)
         return data
+
+    def _log_received(self, data: bytes) -> None:
+        with self._exchanges_lock:
+            last = self._exchanges[-1] if self._exchanges else None
+            if last is not None and len(last.received) < _MAX_EXCHANGE_BYTES:
+                self._exchanges[-1] = replace(last, received=last.received + data)
+            else:
+                self._exchanges.append(Exchange(None, data, self._line.baud))
 
     def _as_text(self, frame: bytes) -> str:
         if self._reply_incomplete:
             self._reply_incomplete = False
-            raise BadReading(
-                f"{self.name} sent {frame[:40]!r}, which may be the end of a half line."
+            raise UnreadableReply(
+                f"{self.name} sent {show_bytes(frame)}, which may be the end of an earlier reply."
             )
         if not frame.isascii() or b"\x00" in frame:
-            raise BadReading(
-                f"{self.name} sent a damaged reply, {frame[:40]!r}. {self._baud_hint()}"
+            raise UnreadableReply(
+                f"{self.name} sent a damaged reply, {show_bytes(frame[:40])}. {self._baud_hint()}"
             )
         return frame.decode()
 
@@ -188,7 +353,9 @@ class Link:
                 hint = self._baud_hint()
             else:
                 hint = "If this goes on, check `driver`, or its `terminator`, in the station file."
-            return BadReading(f"{self.name} sent {repr(half[:40])[1:]} and never ended it. {hint}")
+            return UnreadableReply(
+                f"{self.name} sent {show_bytes(half[:40])} and never ended it. {hint}"
+            )
         return NoReply(
             f"Nothing answers on {self.name}. Check that the instrument is switched on (some turn "
             f"themselves off), its cable, its address, and that it uses {self._line.baud} baud."
@@ -203,32 +370,47 @@ class Link:
     @contextmanager
     def _using_port(self) -> Iterator[Port]:
         if self._port is None:
-            raise InstrumentError(f"{self.name} is not open.")
+            raise PortError(f"{self.name} is not open.")
         try:
             yield self._port
         except _PORT_FAULTS as error:
             self.close()  # at once, or the adapter comes back under another name
-            raise InstrumentError(
-                f"{self.name} was unplugged, or another program took it. Plug it in again."
+            raise PortError(
+                f"{self.name} was unplugged, or another program took it. Plug it in again. "
+                f"(The system says: {error})"
             ) from error
 
 
+def _windows_error(error: Exception) -> int | None:
+    """Windows' error number. pyserial gives it only inside the text of its own error."""
+    match = re.search(r"Error\(\d+, .*, None, (\d+)\)", str(error))
+    return int(match[1]) if match else getattr(error, "winerror", None)
+
+
 def _open_error_message(name: str, error: Exception) -> str:
-    # On Windows pyserial gives no error number, only the text of the error inside.
-    number, text = getattr(error, "errno", None), str(error)
-    if number in (errno.EAGAIN, errno.EBUSY) or "PermissionError" in text:
+    return f"{_open_error_advice(name, error)} (The system says: {error})"
+
+
+def _open_error_advice(name: str, error: Exception) -> str:
+    number, windows_number = getattr(error, "errno", None), _windows_error(error)
+    if windows_number == _DEVICE_NOT_FUNCTIONING:
+        return (
+            f"The adapter of {name} or its driver has failed. Unplug the adapter and plug it in "
+            "again. If that does not help, install its maker's driver."
+        )
+    if number in (errno.EAGAIN, errno.EBUSY) or windows_number == _ACCESS_DENIED:
         return (
             f"{name} is in use. Close the other program that has it (LabVIEW, a terminal, "
             "another gaslab)."
-        )
-    if number == errno.EACCES:
+        ) + (_SERIAL_MOUSE_HINT if windows_number else "")
+    if number == errno.EACCES and windows_number is None:
         return (
             f"You may not open {name}. Join the dialout group (`sudo usermod -aG dialout $USER`; "
             "uucp on Arch), then log in again."
         )
-    if number in (errno.ENOENT, errno.ENXIO, errno.ENODEV) or "FileNotFoundError" in text:
+    if number in (errno.ENOENT, errno.ENXIO, errno.ENODEV) or "FileNotFoundError" in str(error):
         return (
             f"There is no port {name}. Plug its adapter in, or set `port` to one of those that "
             "`gaslab doctor` lists."
         )
-    return f"{name} cannot be opened as a serial port ({text}). Check `port` and its settings."
+    return f"{name} cannot be opened as a serial port. Check `port` and its settings."

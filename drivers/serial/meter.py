@@ -10,7 +10,7 @@ from drivers.clock import Clock
 from drivers.constants import LITRE_PER_MINUTE, PSI
 from drivers.errors import BadReading
 from drivers.interfaces import Identity, Reading
-from drivers.serial.link import Line, Link
+from drivers.serial.link import Exchange, Line, Link, UnreadableReply
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
@@ -45,9 +45,28 @@ FLOW_UNITS = {
 
 
 class SerialMeter(ABC):
-    """A `Meter` on a link. It sends queries only, never a command that changes a setting."""
+    """A `Meter` on a serial link. It sends only queries, never a command that changes a setting.
 
-    LINE: ClassVar[Line]  # as the instrument leaves the factory
+    A subclass sets `LINE` and `MODEL`, and implements `_measure`.
+
+    Parameters
+    ----------
+    link : Link
+        The port.
+    clock : Clock
+        The station's clock.
+
+    Attributes
+    ----------
+    LINE : Line
+        The instrument's factory settings.
+    MODEL : str
+        Its name in messages.
+    units : mapping of str to float
+        The SI size of each unit that it may report, by lower-case name.
+    """
+
+    LINE: ClassVar[Line]
     MODEL: ClassVar[str]
     _REPLY_KEYS: ClassVar[str] = "`driver` and `baud`"  # to check when a reply makes no sense
     units: Mapping[str, float] = PRESSURE_UNITS
@@ -57,23 +76,56 @@ class SerialMeter(ABC):
         self._clock = clock
         self._warning = ""
 
+    @property
+    def exchanges(self) -> list[Exchange]:
+        """The latest raw exchanges with the instrument, oldest first."""
+        return self._link.exchanges
+
     def open(self) -> Identity:
+        """Connect, and ask for the settings that are needed to understand the replies.
+
+        Returns
+        -------
+        Identity
+            What the instrument is.
+
+        Raises
+        ------
+        InstrumentError
+            If the port cannot be opened, or the instrument cannot be used as it is set.
+        """
         self._link.open()
         return self._handshake()
 
     def read(self) -> Reading:
+        """Take a new reading.
+
+        Returns
+        -------
+        Reading
+            Gauge pressure in Pa, or flow in standard m³/s, at the time that it was asked for.
+
+        Raises
+        ------
+        BadReading
+            If the reply is damaged, over range, or in a unit or layout that is not certain.
+        InstrumentError
+            If there is no reply, or the port has failed.
+        """
+        time = self._clock.now()
         try:
             value = self._measure()
         except BadReading:
             self._recover()
             raise
-        return Reading(self._clock.now(), value, self._warning)
+        return Reading(time, value, self._warning)
 
     def close(self) -> None:
+        """Close the port."""
         self._link.close()
 
     def _handshake(self) -> Identity:
-        """Get in step with the instrument, just after the port has opened."""
+        """Prepare to read, just after the port has opened."""
         self._link.drain()
         return Identity(self.MODEL)
 
@@ -82,18 +134,22 @@ class SerialMeter(ABC):
         """One value in SI."""
 
     def _recover(self) -> None:
-        """Let the rest of a refused reply go by, so that it cannot pass for the next."""
+        """Discard the rest of a refused reply, so that it cannot be taken for the next."""
         self._link.drain(quiet=0.1)
 
     def _match(self, pattern: str | re.Pattern[str], reply: str) -> re.Match[str]:
-        """The whole reply must fit: a digit found in an error message is no reading."""
+        """Match the whole reply, so that a digit in an error message is never a reading."""
         match = re.fullmatch(pattern, reply)
         if match is None:
-            raise self._bad_reading(
-                f"sent {reply[:40]!r}, which is not a reading. If this goes on, check that it is "
-                f"within its range, and {self._REPLY_KEYS} in the station file"
-            )
+            raise self._unreadable(reply)
         return match
+
+    def _unreadable(self, reply: str) -> UnreadableReply:
+        return UnreadableReply(
+            f"The {self.MODEL} on {self._link.name} sent {reply!r}, which is not a reading. If "
+            f"this goes on, check that it is within its range, and {self._REPLY_KEYS} in the "
+            "station file."
+        )
 
     def _in_si(self, number: str, unit: str) -> float:
         scale = self.units.get(unit.lower())

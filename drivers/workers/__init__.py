@@ -1,4 +1,4 @@
-"""One thread for each instrument, so that nobody else ever waits on one."""
+"""One thread for each instrument, so that no other thread waits for an instrument."""
 
 from drivers.workers.meter import MeterWorker
 from drivers.workers.transducer import TransducerWorker

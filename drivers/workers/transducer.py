@@ -1,4 +1,4 @@
-"""The thread that takes the transducer's blocks and hands them on."""
+"""The thread that reads the transducer and passes its blocks to subscribers."""
 
 import logging
 import math
@@ -24,13 +24,30 @@ Subscriber = Callable[[Block], None]
 
 
 class TransducerWorker(Worker):
-    """Passes every block to its subscribers, and keeps the last two minutes."""
+    """Passes every block to its subscribers, and keeps the last two minutes.
+
+    Parameters
+    ----------
+    name : str
+        The instrument's name, for the thread and the log.
+    transducer : Transducer or None
+        Its driver. With None, the state is MANUAL and the worker does nothing.
+    clock : Clock
+        The station's clock.
+    rate : float
+        Samples each second.
+
+    Attributes
+    ----------
+    stream : Stream or None
+        The rate and range in use, once it has connected.
+    """
 
     def __init__(
         self, name: str, transducer: Transducer | None, clock: Clock, rate: float = 10.0
     ) -> None:
         super().__init__(name, clock, manual=transducer is None)
-        self.stream: Stream | None = None  # the rate and range really in force
+        self.stream: Stream | None = None
         self._transducer = transducer
         self._rate = self._opened_rate = rate
         self._blocks: deque[Block] = deque()
@@ -42,11 +59,22 @@ class TransducerWorker(Worker):
 
     @property
     def rate(self) -> float:
-        """The rate asked for; `stream.rate` is the one given."""
+        """The rate asked for, in Hz. `stream.rate` is the rate in use."""
         return self._rate
 
     def set_rate(self, rate: float) -> None:
-        """Restart sampling at `rate`. A pre-trigger reaches back no further than this."""
+        """Restart sampling at another rate. A pre-trigger reaches back no further than this.
+
+        Parameters
+        ----------
+        rate : float
+            Samples each second.
+
+        Raises
+        ------
+        ValueError
+            If the rate is not above zero.
+        """
         if not 0 < rate < math.inf:
             raise ValueError(f"a rate must be above zero, not {rate}")
         with self._lock:
@@ -55,9 +83,19 @@ class TransducerWorker(Worker):
             self.step()  # under a manual clock, the change takes effect at this instant
 
     def subscribe(self, subscriber: Subscriber, pre_trigger: float = 0.0) -> Callable[[], None]:
-        """Send `subscriber` the last `pre_trigger` seconds, then each new block, none empty.
+        """Receive every new block.
 
-        It is called on the worker's thread and must not wait. Returns what ends the subscription.
+        Parameters
+        ----------
+        subscriber : callable
+            Called with each `Block`, never an empty one, on the worker's thread. It must not wait.
+        pre_trigger : float
+            Seconds of earlier samples to send first.
+
+        Returns
+        -------
+        callable
+            Call it to end the subscription.
         """
         key = object()
         with self._lock:
@@ -76,6 +114,18 @@ class TransducerWorker(Worker):
         return unsubscribe
 
     def history(self, seconds: float = math.inf) -> History:
+        """Get the recent samples.
+
+        Parameters
+        ----------
+        seconds : float
+            How far back to go on the station's clock.
+
+        Returns
+        -------
+        times, volts : numpy.ndarray
+            Seconds on the station's clock, and the signal in V.
+        """
         blocks = self._since(self._clock.now() - seconds)
         if not blocks:
             return np.empty(0), np.empty(0)

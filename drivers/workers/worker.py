@@ -25,28 +25,69 @@ _REJECTIONS_BEFORE_LOST = 5  # in a row
 
 
 class State(StrEnum):
+    """The state of an instrument's connection.
+
+    Attributes
+    ----------
+    CONNECTING
+        No reading has come yet.
+    OK
+        Readings are arriving.
+    LOST
+        It has failed, and the worker is trying to connect again.
+    MANUAL
+        There is no instrument: the student types its reading.
+    """
+
     CONNECTING = "connecting"
     OK = "ok"
     LOST = "lost"
-    MANUAL = "manual"  # there is no instrument: its reading is typed
+    MANUAL = "manual"
 
 
 @dataclass(frozen=True)
 class Status:
-    """How an instrument is doing. `message` says what to mend, or warns while all is well."""
+    """The condition of an instrument.
+
+    Attributes
+    ----------
+    state : State
+        The state of its connection.
+    message : str
+        What to fix if it is lost; otherwise a warning, or empty.
+    rejected : int
+        The number of replies refused so far.
+    last_rejection : str
+        Why the latest of those was refused.
+    """
 
     state: State
     message: str = ""
-    rejected: int = 0  # replies refused so far
+    rejected: int = 0
     last_rejection: str = ""
 
 
 class Worker(ABC):
-    """Owns one instrument. Only `stop`, `wait_ready` and `step` ever wait."""
+    """Reads one instrument on a thread of its own. Only `stop`, `wait_ready` and `step` block.
+
+    Parameters
+    ----------
+    name : str
+        The instrument's name, for the thread and the log.
+    clock : Clock
+        The station's clock.
+    manual : bool
+        True if there is no instrument. The worker then does nothing.
+
+    Attributes
+    ----------
+    identity : Identity or None
+        What the instrument is, once it has connected.
+    """
 
     def __init__(self, name: str, clock: Clock, *, manual: bool) -> None:
         self.name = name
-        self.identity: Identity | None = None  # known once it has connected
+        self.identity: Identity | None = None
         self._status = Status(State.MANUAL if manual else State.CONNECTING)
         self._clock = clock
         self._lock = threading.RLock()
@@ -60,6 +101,7 @@ class Worker(ABC):
 
     @property
     def status(self) -> Status:
+        """The instrument's condition. Three seconds with no reading count as lost."""
         status = self._status
         silent = self._thread is not None and time.monotonic() - self._last_received > _STALE_AFTER
         if status.state is State.OK and silent:
@@ -68,18 +110,47 @@ class Worker(ABC):
 
     @property
     def manual(self) -> bool:
+        """Whether there is no instrument, so that readings are typed."""
         return self._status.state is State.MANUAL
 
     def latest(self) -> Reading | None:
-        """The newest reading, or None if it is stale or the instrument is lost."""
+        """Get the newest reading.
+
+        Returns
+        -------
+        Reading or None
+            None if it is stale or the instrument is lost.
+        """
         return self._latest if self.status.state is State.OK else None
 
     @abstractmethod
     def history(self, seconds: float = math.inf) -> History:
-        """Times and values from the last so many seconds on the clock, as far as they are kept."""
+        """Get the recent readings.
+
+        Parameters
+        ----------
+        seconds : float
+            How far back to go on the station's clock.
+
+        Returns
+        -------
+        times, values : numpy.ndarray
+            Seconds on the station's clock, and values in the units of `Reading`.
+        """
 
     def average(self, seconds: float) -> float | None:
-        """The mean over the last so many seconds, or None if there is no fresh reading."""
+        """Average the recent readings.
+
+        Parameters
+        ----------
+        seconds : float
+            How far back to go on the station's clock.
+
+        Returns
+        -------
+        float or None
+            The mean in the units of `Reading`, or None if there is no fresh reading.
+        """
         latest = self.latest()
         if latest is None:
             return None
@@ -87,21 +158,40 @@ class Worker(ABC):
         return float(values.mean()) if len(values) else latest.value
 
     def start(self) -> None:
+        """Start the thread."""
         if not self.manual and self._thread is None:
             self._thread = threading.Thread(target=self._run, name=self.name, daemon=True)
             self._thread.start()
 
     def wait_ready(self, timeout: float = 15.0) -> Status:
-        """The status once the first reading has come, or the first attempt has failed."""
+        """Wait until the first reading has come, or the first attempt has failed.
+
+        Parameters
+        ----------
+        timeout : float
+            The longest wait, in real seconds.
+
+        Returns
+        -------
+        Status
+            The instrument's condition then.
+        """
         if self._thread is not None:
             self._first_attempt_done.wait(timeout)
         return self.status
 
     def ask_to_stop(self) -> None:
+        """Tell the thread to stop, without waiting for it."""
         self._stopping.set()
 
     def stop(self, timeout: float = 5.0) -> None:
-        """Let the instrument go."""
+        """Stop the thread and disconnect the instrument.
+
+        Parameters
+        ----------
+        timeout : float
+            The longest wait for the thread, in real seconds.
+        """
         self.ask_to_stop()
         if self._thread is not None:
             self._thread.join(timeout)
@@ -109,7 +199,7 @@ class Worker(ABC):
             self._disconnect()
 
     def step(self) -> None:
-        """Connect if need be and read once. A script with a manual clock calls this itself."""
+        """Connect if necessary, and read once. A script with a manual clock calls this itself."""
         if self.manual:
             return
         try:
@@ -121,7 +211,7 @@ class Worker(ABC):
             self._reject(str(error))
         except InstrumentError as error:
             self._mark_lost(str(error))
-        except Exception as error:  # a bug in one driver must not end the afternoon
+        except Exception as error:  # a bug in one driver must not stop the station
             _log.exception("%s failed", self.name)
             self._mark_lost(f"Unexpected {type(error).__name__}: {error}")
 
@@ -136,7 +226,7 @@ class Worker(ABC):
 
     @abstractmethod
     def _period(self) -> float:
-        """The least real time from one read to the next."""
+        """The shortest real time from one read to the next."""
 
     def _run(self) -> None:
         try:

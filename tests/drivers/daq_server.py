@@ -20,6 +20,8 @@ class DaqServer(rpc.NiDAQmxServicer):
         self.coerce = lambda rate: 20e6 / round(20e6 / rate)  # a divisor of the timebase
         self.ranges = (0.2, 1.0, 5.0, 10.0)
         self.highest_rate = 250e3
+        self.product = "USB-6210"
+        self.crystal_error = 0.0  # the fraction by which its clock is fast
         self.signal = self.transducer
         self.made_in_max = False
         self.answers_device_queries = True
@@ -65,7 +67,7 @@ class DaqServer(rpc.NiDAQmxServicer):
 
     def GetDeviceAttributeString(self, request, context):
         self._device_query(context)
-        value = {0x0631: "USB-6210", 0x231E: ", ".join(CHANNELS)}[request.attribute_raw]
+        value = {0x0631: self.product, 0x231E: ", ".join(CHANNELS)}[request.attribute_raw]
         return pb.GetDeviceAttributeStringResponse(value=value)
 
     def GetDeviceAttributeUInt32(self, request, context):
@@ -104,6 +106,10 @@ class DaqServer(rpc.NiDAQmxServicer):
         self.adc_timing = request.value_raw
         return pb.SetChanAttributeInt32Response()
 
+    def GetChanAttributeInt32(self, request, context):
+        high_resolution = 10195
+        return pb.GetChanAttributeInt32Response(value_raw=self.adc_timing or high_resolution)
+
     def GetChanAttributeDouble(self, request, context):
         low = request.attribute_raw in (0x17DE, 0x1816)
         return pb.GetChanAttributeDoubleResponse(value=-self._limit if low else self._limit)
@@ -111,6 +117,7 @@ class DaqServer(rpc.NiDAQmxServicer):
     def CfgSampClkTiming(self, request, context):
         self.timing = request
         self._rate = self.coerce(request.rate)
+        self._true_rate = self._rate * (1 + self.crystal_error)
         return pb.CfgSampClkTimingResponse()
 
     def GetTimingAttributeDouble(self, request, context):
@@ -130,9 +137,9 @@ class DaqServer(rpc.NiDAQmxServicer):
         if not self.plugged_in:
             self._fail(context, UNPLUGGED)
         count, status = self.reads.popleft() if self.reads else (request.num_samps_per_chan, 0)
-        times = (self._taken + np.arange(count)) / self._rate
+        times = (self._taken + np.arange(count)) / self._true_rate
         self._taken += count
-        self._wait_for(self.began + self._taken / self._rate)
+        self._wait_for(self.began + self._taken / self._true_rate)
         volts = self.signal(times).clip(-self._limit, self._limit) if count else []
         return pb.ReadAnalogF64Response(status=status, read_array=volts, samps_per_chan_read=count)
 

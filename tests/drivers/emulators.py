@@ -21,19 +21,31 @@ def reader(rig, name):
 
 def dfm_rs485_percent(request, flow):
     replies = {"F": f"{flow / 2:.2f}\r", "U,S": "U%\r>", "E": "200.0\r", "FC,S": "FC STD\r>"}
+    replies |= {"K,S": "KD\r", "G,S": "G0 AIR\r"}
     reply = replies.get((request or "").removeprefix("!11,"))
     return reply and f"!11{reply}"
 
 
 def xfm_rs232(request, flow):
-    return {"F": f"{flow:.2f}\r", "U": "U:L/min\r", "U,S": "Err 6\r"}.get(request)
+    replies = {"F": f"{flow:.2f}\r", "U": "U:L/min\r", "E": "200\r", "K,S": "SK,D,0,1.000\r"}
+    return replies.get(request, request and "Err 6\r")
+
+
+def tsi(request, flow):
+    data = {"DAFxx0001": f"{flow:.2f}", "RU": "S", "RG": "0"}.get(request)
+    return f"OK\r\n{data}\r\n" if data else request and "ERR1\r\n"
 
 
 def alicat(request, flow):
     table = (
+        "A D00 ID_ NAME______________________ TYPE_______ WIDTH NOTES___________________\r"
+        "A D01 700 Unit ID                    string          1\r"
+        "A D02 002 Abs Press                  s decimal     7/2 010 02 PSIA\r"
         "A D03 003 Flow Temp                  s decimal     7/2 002 02 `C\r"
         "A D04 004 Volu Flow                  s decimal     7/2 007 02 LPM\r"
         "A D05 005 Mass Flow                  s decimal     7/2 007 02 SLPM\r"
+        "A D06 703 Gas                        string          6\r"
+        "A D07 702 *Status                    string          3 MOV\r"
     )
     frame = f"A +014.45 +022.75 {flow * 1.01:+07.2f} {flow:+07.2f}    Air\r"
     return {"A": frame, "A??D*": table}.get(request)

@@ -9,6 +9,7 @@ from drivers.constants import PSI
 from drivers.daq import DaqTransducer, find_devices
 from drivers.daq.averaging import Averager
 from drivers.daq.faults import explain
+from drivers.daq.timebase import Timebase
 from drivers.simulated import Rig, RigSettings
 from drivers.workers import State, TransducerWorker
 from tests.drivers.daq_server import TIMED_OUT, DaqServer
@@ -63,12 +64,12 @@ def test_samples_carry_the_times_at_which_they_were_taken(server, make, rate):
 
 
 def test_a_coerced_rate_and_range_are_the_ones_reported(server, make):
-    server.coerce = lambda rate: 50_000 / min(50_000 // rate, 31)  # as an NI 9237's timebase
+    server.coerce = lambda rate: 51_200 / min(51_200 // rate, 31)  # as an NI 9234's timebase
     server.ranges = (1.0, 10.0)
     server.signal = lambda times: times / 100
     daq = make()
     stream = daq.open(1000)
-    assert (stream.rate, stream.range) == (pytest.approx(6250 / 6), (-1, 1))
+    assert (stream.rate, stream.range) == (pytest.approx(5120 / 5), (-1, 1))
     times, volts = take(daq, 3)
     assert volts == pytest.approx(times / 100)
 
@@ -80,10 +81,78 @@ def test_a_slow_module_is_not_asked_for_more_than_it_can_do(server, make):
     assert server.adc_timing == 14714
 
 
+@pytest.mark.parametrize("rate", [1, 2, 5, 10, 20, 50, 100, 400, 1000, 2000, 10_000])
+def test_the_usual_rates_are_given_exactly(make, rate):
+    assert make().open(rate).rate == rate
+
+
+@pytest.mark.parametrize(
+    ("product", "options", "conversion_time"),
+    [
+        ("NI 9219", {}, 0.5),
+        ("NI 9219", {"sample_rate": 1000}, 0.5),
+        ("NI 9219", {"adc_timing": "best_50_hz_rejection"}, 0.13),
+        ("NI 9219", {"adc_timing": "high_speed"}, 0.01),
+        ("NI USB-9211A", {}, 1 / 7),
+    ],
+)
+def test_a_module_that_would_repeat_samples_is_read_at_its_own_rate(
+    server, make, product, options, conversion_time
+):
+    server.product = product
+    stream = make(**options).open(1000)
+    assert 0.9 < stream.rate * conversion_time < 1.000001
+    assert stream.sampling == ""
+
+
+def test_each_overflow_slows_the_conversions_until_only_a_lower_rate_can_help(server, make):
+    daq, asked, advice = make(), [], []
+    for _ in range(5):
+        assert daq.open(10).rate == 10
+        asked.append(server.timing.rate)
+        server.reads.append((0, -200361))
+        with pytest.raises(InstrumentError) as error:
+            take(daq, 2)
+        advice.append("choose a lower rate" in str(error.value))
+    assert asked == [5000, 1000, 200, 40, 10]
+    assert advice == [False] * 4 + [True]
+
+
+@pytest.mark.parametrize("error", [-1e-4, 1e-4])
+def test_daq_time_keeps_beside_the_computers_for_a_week(error):
+    # A read every 2 s, each late by some milliseconds, and one in a thousand by seconds.
+    random = np.random.default_rng(1)
+    daq_times = np.arange(2.0, 7 * 86400, 2.0)
+    true_times = daq_times / (1 + error)
+    delays = random.exponential(0.005, len(daq_times)) + 5 * (random.random(len(daq_times)) < 1e-3)
+    timebase, stamps = Timebase(0.0), []
+    for daq_time, arrival in zip(daq_times.tolist(), (true_times + delays).tolist(), strict=True):
+        stamps.append(timebase.station_time(daq_time))
+        timebase.observe(daq_time, arrival)
+    assert np.abs(stamps - true_times).max() < 0.02
+
+
+@pytest.mark.parametrize("error", [-1e-3, 1e-3])
+def test_a_daq_with_a_wrong_crystal_keeps_its_pre_trigger_and_never_runs_backwards(
+    server, make, error
+):
+    server.crystal_error, clock = error, server.rig.clock
+    server.signal = lambda times: times / 1000
+    worker = TransducerWorker("transducer", make(sample_rate=100), clock)
+    while clock.now() < 110:  # which would put it 0.11 s out
+        worker.step()
+    times, volts = worker.history()
+    assert np.abs(times - volts * 1000).max() < 0.03
+    assert np.diff(times) == pytest.approx(0.1, rel=2e-3)
+    blocks = []
+    worker.subscribe(blocks.append, pre_trigger=5)
+    assert sum(map(len, blocks)) == 50
+
+
 @pytest.mark.parametrize("mains", [50, 60])
 @pytest.mark.parametrize("rate", [1, 7, 10, 25, 45])
 def test_hum_is_cancelled_at_rates_that_do_not_divide_the_mains(rate, mains):
-    conversion_rate = rate * (6000 // rate)
+    conversion_rate = rate * (5000 // rate)
     hum = np.sin(2 * np.pi * mains * np.arange(20_000) / conversion_rate + 1)
     assert np.abs(Averager(conversion_rate, rate, mains).feed(hum)).max() < 0.005
 
@@ -158,7 +227,7 @@ def test_a_failed_start_says_what_to_do_and_leaves_no_task(
 @pytest.mark.parametrize(
     ("codes", "words"),
     [
-        ((-200279, -200361, -200010), "lower rate"),
+        ((-200279, -200361, -200010), "samples were lost"),
         ((-88709, -88710, -201003, -88705, -200045, -200324, -89130, -88708), "cable"),
         ((-50405, -200284), "plug it in again"),
         ((-200220, -200170, -200077, -200431), "`channel`"),

@@ -1,6 +1,7 @@
 """Every serial driver on its own thread, through pyserial and a real pseudo-terminal."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -8,7 +9,18 @@ import pytest
 
 from drivers import InstrumentError, RunningClock
 from drivers.constants import LITRE_PER_MINUTE, PSI
-from drivers.serial import Aalborg, Additel681, Alicat, AsciiMeter, Fluke700G, Link, Lutron, XP2i
+from drivers.serial import (
+    Aalborg,
+    Additel681,
+    Alicat,
+    AsciiMeter,
+    Fluke700G,
+    Link,
+    Lutron,
+    Tsi,
+    XP2i,
+    detect,
+)
 from drivers.simulated import Regulator, Rig, RigSettings, Valve
 from drivers.workers import MeterWorker, State
 from tests.drivers import emulators
@@ -22,9 +34,10 @@ CASES = {
     emulators.dfm_rs485_percent: (
         Aalborg,
         {"address": "11"},
-        {"!11,F", "!11,U,S", "!11,U", "!11,E", "!11,FC,S"},
+        {"!11,F", "!11,U,S", "!11,U", "!11,E", "!11,FC,S", "!11,K,S", "!11,G,S"},
     ),
-    emulators.xfm_rs232: (Aalborg, {}, {"F", "U,S", "U"}),
+    emulators.xfm_rs232: (Aalborg, {}, {"F", "U,S", "U", "E", "K,S", "G,S"}),
+    emulators.tsi: (Tsi, {}, {"DAFxx0001", "RU", "RG"}),
     emulators.alicat: (Alicat, {}, {"A", "A??D*"}),
     emulators.alicat_streaming: (Alicat, {"unit": "SLPM"}, {"A"}),
     emulators.xp2i: (XP2i, {}, {"", "?P,U"}),
@@ -47,12 +60,14 @@ def connect(tmp_path):
     rig.open(Valve.MAIN)
     rig.set_pressure(Regulator.A1, 70 * PSI)
 
-    def make(protocol, **line):
+    def make(protocol, meter_baud=None, **line):
         driver, options, _ = CASES[protocol]
-        flow = driver in (Aalborg, Alicat)
+        flow = driver in (Aalborg, Alicat, Tsi)
         read = reader(rig, "flow_meter" if flow else "manometers.upstream")
         path = tmp_path / protocol.__name__
-        emulator = stack.enter_context(Emulator(path, protocol, read, driver.LINE.baud))
+        emulator = stack.enter_context(
+            Emulator(path, protocol, read, meter_baud or driver.LINE.baud)
+        )
         link = Link(str(path), replace(driver.LINE, timeout=0.4, **line))
         worker = MeterWorker(protocol.__name__, driver(link, clock, **options), clock)
         stack.callback(worker.stop)
@@ -149,3 +164,31 @@ def test_a_port_cannot_be_opened_twice(connect):
     with pytest.raises(InstrumentError, match="in use"):
         second.open()
     first.close()
+
+
+def test_detection_finds_each_instrument_and_sends_only_queries(connect):
+    protocols = [each for each in CASES if each is not emulators.plain_ascii]
+    ports, _, truths = zip(*map(connect, protocols), strict=True)
+
+    def last_probe(port, protocol):
+        flow = CASES[protocol][0] in (Aalborg, Alicat, Tsi)
+        return list(detect(str(port.path), flow_first=flow))[-1]
+
+    with ThreadPoolExecutor(len(ports)) as pool:
+        probes = list(pool.map(last_probe, ports, protocols))
+    queries = set().union(*(allowed for *_, allowed in CASES.values()))
+    for protocol, port, probe, truth in zip(protocols, ports, probes, truths, strict=True):
+        assert (probe.recognised, probe.driver) == (True, CASES[protocol][0])
+        assert port.requests <= queries
+        if protocol is emulators.alicat_streaming:
+            assert "left streaming" in probe.problem
+        else:
+            assert (probe.options, probe.reading.value) == (CASES[protocol][1], truth)
+
+
+def test_detection_finds_another_baud_rate_and_keeps_the_bytes_that_it_cannot_read(connect):
+    port, _, truth = connect(emulators.alicat, meter_baud=9600)
+    first, *_, last = detect(str(port.path), flow_first=True)
+    assert (last.driver, last.baud, last.reading.value) == (Alicat, 9600, truth)
+    assert not first.recognised
+    assert str(first.exchanges[0]).startswith(r"19200 baud: sent 'A\r', received '\xc1\xa0")
