@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from reduction.arrays import Flags, Floats
+from reduction.flow import real_gas
 from reduction.flow.models import MODELS, Model, Orifice
 from reduction.flow.ranges import collect_range_notices
 from reduction.problems import InputError, Notice
@@ -15,7 +16,7 @@ from reduction.problems import InputError, Notice
 Unknown = Literal["flow", "discharge_coefficient", "bore", "upstream", "downstream"]
 
 _INVISCID = 10_000  # bore Re, at which ISO 5167 has C_d some 3% above its limit
-_NEARLY_IDEAL = 2e6  # Pa; here CO2 is 12% denser than an ideal gas, and H2 1% lighter
+_NEARLY_IDEAL = real_gas.Departure(density=0.02, flow=0.01)
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class Comparison:
     def notices(self) -> list[Notice]:
         """What is doubtful about the gas, then each limit that was passed, once."""
         highest = max((a.orifice for a in self.answers), key=lambda orifice: orifice.upstream)
-        passed = (notice for answer in self.answers for notice in answer.notices)
+        passed = (n for answer in self.answers for n in answer.notices if n.code == "model-range")
         return [*_gas_notices(highest), *self._coefficient_notices(), *dict.fromkeys(passed)]
 
     def curve(self, answer: Answer, ratios: Floats) -> tuple[Floats, Flags]:
@@ -131,7 +132,7 @@ def _reply(model: Model, question: Question) -> Answer | NoAnswer:
         return NoAnswer(model, str(error))
     if not (flow > 0 and coefficient > 0):
         return NoAnswer(model, "its equations break down this far outside their range")
-    return Answer(model, orifice, flow, coefficient, predicted, tuple(notices))
+    return Answer(model, orifice, flow, coefficient, predicted, (*_gas_notices(orifice), *notices))
 
 
 def _solve(model: Model, question: Question) -> tuple[Orifice, float | None]:
@@ -185,17 +186,20 @@ def _first_root(share: Callable[[float], float], trials: Iterable[float], name: 
 
 
 def _gas_notices(orifice: Orifice) -> list[Notice]:
-    notices = []
-    if orifice.upstream > _NEARLY_IDEAL:
-        message = "The gas is taken as ideal, which above 20 bar (290 psia) can cost several %"
-        notices.append(Notice("real-gas", message))
-    if orifice.gas.name == "steam":
-        # Irvine and Liley's saturation line, which ends near 12 MPa.
-        boiling = 42.6776 + 3892.7 / (9.48654 - math.log(min(orifice.upstream / 1e6, 12.3)))
-        if orifice.temperature < boiling:
-            message = (
-                f"Steam condenses below {boiling - 273.15:.0f} °C at this pressure; "
-                "the models hold only for superheated steam"
-            )
-            notices.append(Notice("wet-steam", message))
-    return notices
+    """Why the fluid upstream is not the ideal gas that every model assumes."""
+    gas, pressure, temperature = orifice.gas, orifice.upstream, orifice.temperature
+    boiling = real_gas.boiling_point(gas, pressure)
+    if boiling is not None and temperature < boiling:
+        below = f"below {boiling - 273.15:.0f} °C at this pressure"
+        if gas.name == "steam":
+            message = f"Steam condenses {below}; the models hold only for superheated steam"
+            return [Notice("wet-steam", message)]
+        return [Notice("real-gas", f"{gas.name} is a liquid {below}; the models hold only for gas")]
+    found = real_gas.departure(gas, pressure, temperature)
+    if abs(found.density) <= _NEARLY_IDEAL.density and abs(found.flow) <= _NEARLY_IDEAL.flow:
+        return []
+    message = f"Upstream, {real_gas.describe(gas, found)}, and every model takes it as ideal"
+    if found.largest <= real_gas.ROUGH:
+        side = "higher" if found.flow > 0 else "lower"
+        message += f". The real flow is about {abs(found.flow):.1%} {side}"
+    return [Notice("real-gas", message)]
