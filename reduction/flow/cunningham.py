@@ -37,15 +37,44 @@ _MEASURED, _THEORY = "Cunningham", "Cunningham's theory"
 def expansion_factor(
     r: Real, gamma: float = 1.4, beta: Real | float = 0.0, taps: Taps = "flange"
 ) -> Real:
-    """The measured Y: the ASME line down to a break, and a steeper line below it.
+    """The measured expansion factor: the ASME line down to a break, and a steeper line below it.
 
-    Corner, flange and throat taps (Eqs. 3, 4, 8, 15) break at r = 0.63:
+    Corner, flange and throat taps break at r = 0.63:
     Y = 1 − (0.41 + 0.35β⁴)(1 − r)/γ, then a slope of 0.3501 (air, β = 0.15), 0.365 (air, β = 0.2
     to 0.4, and interpolated between the two) or 0.3480 (steam, used for any γ below 1.35).
 
-    Pipe taps (Eqs. 5, 6) break at r = 0.77:
+    Pipe taps break at r = 0.77:
     Y = 1 − [0.333 + 1.145(β² + 0.7β⁵ + 12β¹³)](1 − r)/γ, then a slope of 0.364.
 
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    gamma : float
+        The ratio of specific heats.
+    beta : float or ndarray
+        Bore over pipe diameter; 0 for a hole in the wall of a tank.
+    taps : str
+        Where the pressures are measured.
+
+    Returns
+    -------
+    float or ndarray
+        Y.
+
+    Raises
+    ------
+    InputError
+        If r is outside 0 to 1, β is outside 0 to below 1, or γ is below 1.
+
+    Notes
+    -----
+    Range: r from 0.13 and β up to 0.81. Below the break, β up to 0.4 and air or steam; with pipe
+    taps, β up to 0.15 and air.
+    Source: Cunningham (1951), Eqs. 3 to 6, 8 and 15.
+
+    Examples
+    --------
     >>> round(expansion_factor(0.63, beta=0.15), 4)
     0.8916
     """
@@ -68,7 +97,30 @@ def expansion_factor(
 
 
 def small_pipe_coefficient(beta: Real) -> Real:
-    """Eq. 14: K = 0.608 + 0.415β⁴, good to 1.3% in a 0.527 in pipe for β from 0.2 to 0.7."""
+    """The coefficient of his meter in a 0.527 in pipe, good to 1.3%.
+
+    K = 0.608 + 0.415β⁴
+
+    Parameters
+    ----------
+    beta : float or ndarray
+        Bore over pipe diameter.
+
+    Returns
+    -------
+    float or ndarray
+        K = C_d/√(1 − β⁴), the meter's coefficient for water.
+
+    Raises
+    ------
+    InputError
+        If β is outside 0 to below 1.
+
+    Notes
+    -----
+    Range: β from 0.2 to 0.7.
+    Source: Cunningham (1951), Eq. 14.
+    """
     require_beta(beta)
     check_range("Cunningham's small-pipe K", "β", beta, 0.2, 0.705)
     return like(beta, 0.608 + 0.415 * beta**4)
@@ -81,9 +133,37 @@ def static_temperature(
     beta: Real | float,
     gamma: float = 1.4,
 ) -> Real:
-    """Eq. 13: T₁ of the moving stream, from the total temperature that a thermometer reads.
+    """The moving stream's temperature, from the total temperature that a thermometer reads.
 
-    (KY)²m²(1 − r) = γ/(γ−1) · (T_total/T₁ − 1), where `discharge` is KY and m = β².
+    (KY)²β⁴(1 − r) = γ/(γ−1) · (T_total/T₁ − 1)
+
+    Parameters
+    ----------
+    total : float or ndarray
+        The total temperature in K.
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    discharge : float or ndarray
+        The product K·Y.
+    beta : float or ndarray
+        Bore over pipe diameter; 0 for a hole in the wall of a tank.
+    gamma : float
+        The ratio of specific heats.
+
+    Returns
+    -------
+    float or ndarray
+        T₁ in K.
+
+    Raises
+    ------
+    InputError
+        If r, β, γ or the temperature is impossible.
+
+    Notes
+    -----
+    Range: that of the KY that is given.
+    Source: Cunningham (1951), Eq. 13.
     """
     require_expansion(r, gamma, beta)
     require_positive(temperature=total)
@@ -91,7 +171,32 @@ def static_temperature(
 
 
 def liquid_contraction(coefficient: Real, beta: Real | float = 0.0) -> Real:
-    """Eq. 26: a liquid jet's contraction, μ = K/√(1 + m²K²)."""
+    """A liquid jet's least area over the hole's.
+
+    μ = K/√(1 + β⁴K²)
+
+    Parameters
+    ----------
+    coefficient : float or ndarray
+        K = C_d/√(1 − β⁴), the meter's coefficient for water.
+    beta : float or ndarray
+        Bore over pipe diameter; 0 for a hole in the wall of a tank.
+
+    Returns
+    -------
+    float or ndarray
+        μ.
+
+    Raises
+    ------
+    InputError
+        If K is not above zero, or β is outside 0 to below 1.
+
+    Notes
+    -----
+    Range: any meter with taps close to the plate.
+    Source: Cunningham (1951), Eq. 26.
+    """
     require_positive(K=coefficient)
     require_beta(beta)
     return like(coefficient, coefficient / np.sqrt(1 + beta**4 * coefficient**2))
@@ -100,24 +205,115 @@ def liquid_contraction(coefficient: Real, beta: Real | float = 0.0) -> Real:
 def jet_contraction(
     r: Real, coefficient: Real | float, gamma: float = 1.4, beta: Real | float = 0.0
 ) -> Real:
-    """μ_g: Buckingham's quadratic (Eq. 22) above r_c, and the cubic (Eq. 16) below it."""
+    """A gas jet's least area over the hole's, from a balance of momentum.
+
+    Above r_c, with Z = γ/(γ−1) · (r^(2/γ) − r^((γ+1)/γ))/(1 − r) and
+    B = Z(β⁴ + 2/μ − 1/μ²) − β⁴r^(2/γ), it is Buckingham's
+
+    μ_g = Z/(r^(1/γ)·B) · (1 − √(1 − B·r^(2/γ)/Z²))
+
+    Below r_c it is the root of a cubic, solved together with `critical_ratio`.
+
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    coefficient : float or ndarray
+        K = C_d/√(1 − β⁴), the meter's coefficient for water.
+    gamma : float
+        The ratio of specific heats.
+    beta : float or ndarray
+        Bore over pipe diameter; 0 for a hole in the wall of a tank.
+
+    Returns
+    -------
+    float or ndarray
+        μ_g.
+
+    Raises
+    ------
+    InputError
+        If r, β or γ is impossible, or K implies a contraction outside 0 to 1.
+
+    Notes
+    -----
+    Range: β up to 0.504, where he tested it, and a liquid contraction of 0.5 to 0.7.
+    Source: Cunningham (1951), Eqs. 22 and 16.
+    """
     return like(r, _jet(r, coefficient, gamma, beta)[0])
 
 
 def critical_ratio(
     r: Real, coefficient: Real | float, gamma: float = 1.4, beta: Real | float = 0.0
 ) -> Real:
-    """Eq. 19's r_c, at which the jet is sonic. It moves a little with r, as the jet widens."""
+    """The pressure ratio at which the jet is sonic. It moves a little with r, as the jet widens.
+
+    r_c^((1−γ)/γ) + (γ−1)/2 · μ_g²β⁴·r_c^(2/γ) = (γ+1)/2
+
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    coefficient : float or ndarray
+        K = C_d/√(1 − β⁴), the meter's coefficient for water.
+    gamma : float
+        The ratio of specific heats.
+    beta : float or ndarray
+        Bore over pipe diameter; 0 for a hole in the wall of a tank.
+
+    Returns
+    -------
+    float or ndarray
+        r_c, in absolute pressures.
+
+    Raises
+    ------
+    InputError
+        If r, β or γ is impossible, or K implies a contraction outside 0 to 1.
+
+    Notes
+    -----
+    Range: β up to 0.504, where he tested it, and a liquid contraction of 0.5 to 0.7.
+    Source: Cunningham (1951), Eq. 19.
+    """
     return like(r, _jet(r, coefficient, gamma, beta)[1])
 
 
 def theoretical_expansion_factor(
     r: Real, coefficient: Real | float, gamma: float = 1.4, beta: Real | float = 0.0
 ) -> Real:
-    """Eqs. 24 and 25, for taps close to the plate. With s = max(r, r_c),
+    """The theory's expansion factor, for taps close to the plate. With s = max(r, r_c),
 
-    Y = √(γ/(γ−1) · (s^(2/γ) − s^((γ+1)/γ))) / (K · √(1/μ_g² − m²s^(2/γ)) · √(1 − r))
+    Y = √(γ/(γ−1) · (s^(2/γ) − s^((γ+1)/γ))) / (K · √(1/μ_g² − β⁴s^(2/γ)) · √(1 − r))
 
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    coefficient : float or ndarray
+        K = C_d/√(1 − β⁴), the meter's coefficient for water.
+    gamma : float
+        The ratio of specific heats.
+    beta : float or ndarray
+        Bore over pipe diameter; 0 for a hole in the wall of a tank.
+
+    Returns
+    -------
+    float or ndarray
+        Y.
+
+    Raises
+    ------
+    InputError
+        If r, β or γ is impossible, or K implies a contraction outside 0 to 1.
+
+    Notes
+    -----
+    Range: β up to 0.504, where he tested it, and a liquid contraction of 0.5 to 0.7.
+    Source: Cunningham (1951), Eqs. 24 and 25.
+
+    Examples
+    --------
     >>> round(theoretical_expansion_factor(0.4, 0.5993, beta=0.1503), 4)
     0.8166
     """
@@ -139,7 +335,47 @@ def mass_flow(
     *,
     theory: bool = False,
 ) -> Real:
-    """Eq. 1 in kg/s, with the measured Y or the theory's. `temperature` is the static T₁."""
+    """The mass flow through an orifice meter, choked or not.
+
+    G = K·Y·A·√(2ρ₁Δp)
+
+    Parameters
+    ----------
+    upstream : float or ndarray
+        Upstream pressure in Pa, absolute.
+    downstream : float or ndarray
+        Downstream pressure in Pa, absolute.
+    temperature : float or ndarray
+        The static upstream temperature in K.
+    bore : float or ndarray
+        The orifice's diameter in m.
+    pipe : float or ndarray
+        The pipe's inside diameter in m; `math.inf` for the wall of a tank.
+    coefficient : float or ndarray
+        K = C_d/√(1 − β⁴), the meter's coefficient for water.
+    taps : str
+        Where the pressures are measured.
+    gas : Gas
+        The gas, taken as ideal.
+    theory : bool
+        Whether Y is the theory's. Otherwise it is the measured one.
+
+    Returns
+    -------
+    float or ndarray
+        The mass flow in kg/s.
+
+    Raises
+    ------
+    InputError
+        If a pressure, the temperature or a diameter is impossible, or the flow would run backwards,
+        or the theory is asked for pipe taps.
+
+    Notes
+    -----
+    Range: that of `expansion_factor` or of `theoretical_expansion_factor`.
+    Source: Cunningham (1951), Eq. 1.
+    """
     require_positive(temperature=temperature)
     r, beta = pressure_ratio(upstream, downstream), diameter_ratio(bore, pipe)
     if theory:

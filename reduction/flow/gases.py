@@ -12,17 +12,51 @@ MOLAR_GAS_CONSTANT = 8.314462618  # J/(mol K)
 
 @dataclass(frozen=True)
 class Gas:
-    """An ideal gas with a constant ratio of specific heats and Sutherland's viscosity."""
+    """An ideal gas with a constant ratio of specific heats and Sutherland's viscosity.
+
+    Attributes
+    ----------
+    name : str
+        Its name or formula.
+    gamma : float
+        The ratio of specific heats.
+    gas_constant : float
+        The specific gas constant in J/(kg K).
+    reference_viscosity : float
+        In Pa s at 273.15 K. The default is air's.
+    sutherland_temperature : float
+        Sutherland's constant in K. The default is air's.
+    """
 
     name: str
     gamma: float
-    gas_constant: float  # J/(kg K)
-    reference_viscosity: float = 1.71608e-5  # Pa s at 273.15 K; the standard atmosphere's air
-    sutherland_temperature: float = 110.4  # K
+    gas_constant: float
+    reference_viscosity: float = 1.71608e-5
+    sutherland_temperature: float = 110.4
 
     @classmethod
     def from_molar_mass(cls, gamma: float, molar_mass: float, name: str = "gas") -> "Gas":
-        """A gas of that γ and molar mass in kg/mol, with air's viscosity."""
+        """Makes a gas that is not in `GASES`.
+
+        Parameters
+        ----------
+        gamma : float
+            The ratio of specific heats.
+        molar_mass : float
+            In kg/mol.
+        name : str
+            What messages call it.
+
+        Returns
+        -------
+        Gas
+            It has air's viscosity.
+
+        Raises
+        ------
+        InputError
+            If γ is not above 1 and at most 5/3, or the molar mass is not above zero.
+        """
         if not 1 < gamma < 1.68:
             raise InputError(f"γ of an ideal gas is above 1 and at most 5/3, but is {gamma:g}")
         if not 0 < molar_mass < math.inf:
@@ -30,11 +64,35 @@ class Gas:
         return cls(name, gamma, MOLAR_GAS_CONSTANT / molar_mass)
 
     def density(self, pressure: Real, temperature: Real | float) -> Real:
-        """ρ = p/RT in kg/m³, from absolute pascals and kelvins."""
+        """The ideal gas's density, ρ = p/RT.
+
+        Parameters
+        ----------
+        pressure : float or ndarray
+            Pa, absolute.
+        temperature : float or ndarray
+            K.
+
+        Returns
+        -------
+        float or ndarray
+            kg/m³.
+        """
         return pressure / (self.gas_constant * temperature)
 
     def viscosity(self, temperature: Real) -> Real:
-        """Sutherland's law, in Pa s."""
+        """The dynamic viscosity by Sutherland's law, μ = μ₀(T/T₀)^1.5·(T₀ + S)/(T + S).
+
+        Parameters
+        ----------
+        temperature : float or ndarray
+            K.
+
+        Returns
+        -------
+        float or ndarray
+            Pa s.
+        """
         s = self.sutherland_temperature
         growth: Real = (temperature / 273.15) ** 1.5 * (273.15 + s) / (temperature + s)
         return self.reference_viscosity * growth
@@ -57,7 +115,23 @@ _FULL_NAMES = {"nitrogen": "n2", "carbon dioxide": "co2", "helium": "he", "hydro
 
 
 def find_gas(name: str) -> Gas:
-    """The gas of that name or formula, in any letter case."""
+    """Looks a gas up in `GASES`.
+
+    Parameters
+    ----------
+    name : str
+        Its name or formula, in any letter case.
+
+    Returns
+    -------
+    Gas
+        The gas of that name.
+
+    Raises
+    ------
+    InputError
+        If there is none.
+    """
     wanted = unicodedata.normalize("NFKC", name).strip().lower()
     for gas in GASES.values():
         if gas.name.lower() == _FULL_NAMES.get(wanted, wanted):

@@ -16,13 +16,49 @@ TAPS: tuple[Taps, ...] = get_args(Taps)
 
 
 def circle_area(diameter: Real) -> Real:
-    """πd²/4."""
+    """The area of a circle, πd²/4.
+
+    Parameters
+    ----------
+    diameter : float or ndarray
+        m.
+
+    Returns
+    -------
+    float or ndarray
+        m².
+
+    Raises
+    ------
+    InputError
+        If the diameter is not above zero.
+    """
     require_positive(diameter=diameter)
     return np.pi / 4 * diameter * diameter
 
 
 def reynolds_number(mass_flow: Real, diameter: Real | float, viscosity: Real | float) -> Real:
-    """Re = 4w/(πdμ), on whichever diameter is given."""
+    """The Reynolds number of a flow through a circle, Re = 4w/(πdμ).
+
+    Parameters
+    ----------
+    mass_flow : float or ndarray
+        kg/s.
+    diameter : float or ndarray
+        Of the bore or the pipe, in m.
+    viscosity : float or ndarray
+        The dynamic viscosity in Pa s.
+
+    Returns
+    -------
+    float or ndarray
+        Re on that diameter.
+
+    Raises
+    ------
+    InputError
+        If the diameter or the viscosity is not above zero.
+    """
     require_positive(diameter=diameter, viscosity=viscosity)
     return like(mass_flow, 4 * mass_flow / (np.pi * diameter * viscosity))
 

@@ -21,8 +21,32 @@ _FLUIDS_TAPS = {"corner": "corner", "flange": "flange", "throat": "D"}
 
 
 def toroidal_nozzle_coefficient(reynolds: Real) -> Real:
-    """ISO 9300's C = 0.9959 − 2.720/√Re of a choked toroidal throat, for 2.1e4 < Re < 3.2e7.
+    """The discharge coefficient of a choked nozzle with a toroidal throat.
 
+    C = 0.9959 − 2.720/√Re
+
+    Parameters
+    ----------
+    reynolds : float or ndarray
+        The Reynolds number on the throat.
+
+    Returns
+    -------
+    float or ndarray
+        C.
+
+    Raises
+    ------
+    InputError
+        If Re is not above zero.
+
+    Notes
+    -----
+    Range: Re from 2.1e4 to 3.2e7.
+    Source: ISO 9300.
+
+    Examples
+    --------
     >>> round(toroidal_nozzle_coefficient(1e5), 4)
     0.9873
     """
@@ -34,10 +58,39 @@ def toroidal_nozzle_coefficient(reynolds: Real) -> Real:
 def orifice_coefficient(
     bore: Real | float, pipe: Real | float, pipe_reynolds: Real, taps: Taps = "flange"
 ) -> Real:
-    """C_d by Reader-Harris and Gallagher's equation, for corner, flange or throat (D, D/2) taps.
+    """An orifice plate's discharge coefficient, by Reader-Harris and Gallagher's equation.
 
-    Holds for a bore from 12.5 mm, a pipe of 50 to 1000 mm, β from 0.1 to 0.75 and a pipe Re from
-    5,000 (more at large β). Below that Re, `fluids` adds Reader-Harris's low-Re terms.
+    C_d = 0.5961 + 0.0261β² − 0.216β⁸ + terms in Re, the taps' positions and a small pipe
+
+    Below the range of Re, `fluids` adds Reader-Harris's low-Re terms.
+
+    Parameters
+    ----------
+    bore : float or ndarray
+        The orifice's diameter in m.
+    pipe : float or ndarray
+        The pipe's inside diameter in m.
+    pipe_reynolds : float or ndarray
+        The Reynolds number on the pipe.
+    taps : str
+        Corner, flange or throat (D and D/2).
+
+    Returns
+    -------
+    float or ndarray
+        C_d.
+
+    Raises
+    ------
+    InputError
+        If a size or Re is not above zero, the bore is not narrower than the pipe, or the taps are
+        pipe taps.
+
+    Notes
+    -----
+    Range: a bore from 12.5 mm, a pipe of 50 to 1000 mm, β from 0.1 to 0.75, and a pipe Re from
+    5,000 (more at large β).
+    Source: ISO 5167-2, as `fluids` implements it.
     """
     require_taps(_ORIFICE, taps, tuple(_FLUIDS_TAPS))
     require_positive(Reynolds_number=pipe_reynolds)
@@ -51,7 +104,34 @@ def orifice_coefficient(
 
 
 def expansion_factor(r: Real, gamma: float = 1.4, beta: Real | float = 0.0) -> Real:
-    """An orifice's ε = 1 − (0.351 + 0.256β⁴ + 0.93β⁸)(1 − r^(1/γ)), for r from 0.75."""
+    """An orifice plate's expansion factor.
+
+    ε = 1 − (0.351 + 0.256β⁴ + 0.93β⁸)(1 − r^(1/γ))
+
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    gamma : float
+        The ratio of specific heats.
+    beta : float or ndarray
+        Bore over pipe diameter; 0 for a hole in the wall of a tank.
+
+    Returns
+    -------
+    float or ndarray
+        ε.
+
+    Raises
+    ------
+    InputError
+        If r is outside 0 to 1, β is outside 0 to below 1, or γ is below 1.
+
+    Notes
+    -----
+    Range: r from 0.75.
+    Source: ISO 5167-2, as `fluids` implements it.
+    """
     from fluids.flow_meter import orifice_expansibility
 
     require_expansion(r, gamma, beta)
@@ -69,7 +149,43 @@ def mass_flow(
     taps: Taps = "flange",
     gas: Gas = AIR,
 ) -> Real:
-    """Flow through an orifice plate in kg/s, with C_d taken at that flow's own Reynolds number."""
+    """The mass flow through an orifice plate, with C_d at that flow's own Reynolds number.
+
+    w = C_d·ε·A·√(2ρ₁Δp/(1 − β⁴))
+
+    Parameters
+    ----------
+    upstream : float or ndarray
+        Upstream pressure in Pa, absolute.
+    downstream : float or ndarray
+        Downstream pressure in Pa, absolute.
+    temperature : float or ndarray
+        Upstream temperature in K.
+    bore : float or ndarray
+        The orifice's diameter in m.
+    pipe : float or ndarray
+        The pipe's inside diameter in m.
+    taps : str
+        Corner, flange or throat (D and D/2).
+    gas : Gas
+        The gas, taken as ideal.
+
+    Returns
+    -------
+    float or ndarray
+        The mass flow in kg/s.
+
+    Raises
+    ------
+    InputError
+        If a pressure, the temperature or a diameter is impossible, or the flow would run backwards,
+        or the taps are pipe taps.
+
+    Notes
+    -----
+    Range: those of `orifice_coefficient` and `expansion_factor`.
+    Source: ISO 5167-2.
+    """
     require_taps(_ORIFICE, taps, tuple(_FLUIDS_TAPS))
     require_positive(temperature=temperature)
     r = pressure_ratio(upstream, downstream)

@@ -39,17 +39,64 @@ _BORDA = 0.5  # no jet contracts more than a re-entrant tube's
 
 
 def force_defect(incompressible: Real) -> Real:
-    """f = 1/C_i − 1/(2C_i²): the suction on the wall round the hole, taken as constant."""
+    """The suction on the wall around the hole, which the theory takes as constant.
+
+    f = 1/C_i − 1/(2C_i²)
+
+    Parameters
+    ----------
+    incompressible : float or ndarray
+        C_i, the contraction of a liquid jet from the same hole.
+
+    Returns
+    -------
+    float or ndarray
+        f.
+
+    Raises
+    ------
+    InputError
+        If C_i is not above 0 and at most 1.
+
+    Notes
+    -----
+    Range: C_i from 0.5 to 0.7.
+    Source: Jobson (1955).
+    """
     require_positive(C_i=incompressible)
     require_fraction("C_i", incompressible)
     return 1 / incompressible - 0.5 / (incompressible * incompressible)
 
 
 def nozzle_coefficient(r: Real, gamma: float = 1.4) -> Real:
-    """K_N, an ideal nozzle's flow over A√(p₀ρ₀). With s = max(r, r_c),
+    """An ideal nozzle's flow over A√(p₀ρ₀). With s = max(r, r_c),
 
     K_N² = 2n/(n−1) · s^(2/n) · (1 − s^((n−1)/n))
 
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    gamma : float
+        The ratio of specific heats.
+
+    Returns
+    -------
+    float or ndarray
+        K_N.
+
+    Raises
+    ------
+    InputError
+        If r is outside 0 to 1, or γ is below 1.
+
+    Notes
+    -----
+    Range: any r.
+    Source: Jobson (1955).
+
+    Examples
+    --------
     >>> round(nozzle_coefficient(0.0), 4)
     0.6847
     """
@@ -60,10 +107,36 @@ def nozzle_coefficient(r: Real, gamma: float = 1.4) -> Real:
 def contraction_coefficient(
     r: Real, incompressible: Real | float = SHARP_EDGE, gamma: float = 1.4
 ) -> Real:
-    """C, the jet's least area over the hole's (Eqs. 11 and 15), for C_i from 0.5 to 0.7.
+    """The jet's least area over the hole's. With s = max(r, r_c), it is the smaller root of
 
-    It is the smaller root of f·C² − (s^(−1/n) + (s − r)/K_N²)·C + (1 − r)/K_N² = 0.
+    f·C² − (s^(−1/n) + (s − r)/K_N²)·C + (1 − r)/K_N² = 0
 
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    incompressible : float or ndarray
+        C_i, the contraction of a liquid jet from the same hole.
+    gamma : float
+        The ratio of specific heats.
+
+    Returns
+    -------
+    float or ndarray
+        C.
+
+    Raises
+    ------
+    InputError
+        If r is outside 0 to 1, C_i is not above 0 and at most 1, or γ is below 1.
+
+    Notes
+    -----
+    Range: any r, and C_i from 0.5 to 0.7.
+    Source: Jobson (1955), Eqs. 11 and 15.
+
+    Examples
+    --------
     >>> round(contraction_coefficient(0.745), 3)
     0.663
     """
@@ -74,12 +147,60 @@ def contraction_coefficient(
 
 
 def borda_coefficient(r: Real, gamma: float = 1.4) -> Real:
-    """C of a Borda mouthpiece, where f = 0 and the theory is exact."""
+    """The contraction in a Borda mouthpiece, for which f = 0 and the theory is exact.
+
+    C = (1 − r) / (K_N²·s^(−1/n) + s − r), with s = max(r, r_c)
+
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    gamma : float
+        The ratio of specific heats.
+
+    Returns
+    -------
+    float or ndarray
+        C.
+
+    Raises
+    ------
+    InputError
+        If r is outside 0 to 1, or γ is below 1.
+
+    Notes
+    -----
+    Range: any r.
+    Source: Jobson (1955).
+    """
     return contraction_coefficient(r, _BORDA, gamma)
 
 
 def critical_force_ratio(gamma: float = 1.4) -> float:
-    """Bosanquet's f_c/f₀ = 2(r_c^(−1/n) − (1 − r_c)/K_N²): how f grows as a nozzle chokes."""
+    """How much the force defect has grown when a nozzle chokes.
+
+    f_c/f₀ = 2(r_c^(−1/n) − (1 − r_c)/K_N²)
+
+    Parameters
+    ----------
+    gamma : float
+        The ratio of specific heats.
+
+    Returns
+    -------
+    float
+        f_c/f₀.
+
+    Raises
+    ------
+    InputError
+        If γ is below 1.
+
+    Notes
+    -----
+    Range: any n from 1.
+    Source: Jobson (1955), Bosanquet's discussion.
+    """
     b, c = _momentum_terms(handout.critical_ratio(gamma), gamma)
     return like(gamma, 2 * (b - c))
 
@@ -87,11 +208,39 @@ def critical_force_ratio(gamma: float = 1.4) -> float:
 def bosanquet_coefficient(
     r: Real, incompressible: Real | float = SHARP_EDGE, gamma: float = 1.4
 ) -> Real:
-    """C with Bosanquet's correction, which lets f grow with the flux and holds to C_i = 0.95.
+    """The jet's contraction with Bosanquet's correction, in which f grows with the flux.
 
-    f/f₀ = 1 + (f_c/f₀ − 1) · (ρ_c/ρ) · (ρu/ρ_c u_c)², where ρu = C·K_N is the mean flux in the
-    hole, and ρ the density in a subsonic nozzle that carries that flux.
+    f/f₀ = 1 + (f_c/f₀ − 1) · (ρ_c/ρ) · (ρu/ρ_c u_c)²
 
+    ρu = C·K_N is the mean flux in the hole, and ρ is the density in a subsonic nozzle that
+    carries that flux.
+
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    incompressible : float or ndarray
+        C_i, the contraction of a liquid jet from the same hole.
+    gamma : float
+        The ratio of specific heats.
+
+    Returns
+    -------
+    float or ndarray
+        C.
+
+    Raises
+    ------
+    InputError
+        If r is outside 0 to 1, C_i is not above 0 and at most 1, or γ is below 1.
+
+    Notes
+    -----
+    Range: any r, and C_i from 0.5 to 0.95.
+    Source: Jobson (1955), Bosanquet's discussion.
+
+    Examples
+    --------
     >>> round(bosanquet_coefficient(0.5283), 3)
     0.75
     """
@@ -120,7 +269,36 @@ def mass_flow_coefficient(
     *,
     bosanquet: bool = False,
 ) -> Real:
-    """K = C·K_N, the hole's flow over A√(p₀ρ₀). It goes on rising after the jet has choked."""
+    """The hole's flow over A√(p₀ρ₀). It keeps rising after the jet has choked.
+
+    K = C·K_N
+
+    Parameters
+    ----------
+    r : float or ndarray
+        Downstream over upstream pressure, both absolute.
+    incompressible : float or ndarray
+        C_i, the contraction of a liquid jet from the same hole.
+    gamma : float
+        The ratio of specific heats.
+    bosanquet : bool
+        Whether to use Bosanquet's correction.
+
+    Returns
+    -------
+    float or ndarray
+        K.
+
+    Raises
+    ------
+    InputError
+        If r is outside 0 to 1, C_i is not above 0 and at most 1, or γ is below 1.
+
+    Notes
+    -----
+    Range: C_i from 0.5 to 0.7, or to 0.95 with Bosanquet's correction.
+    Source: Jobson (1955).
+    """
     contraction = bosanquet_coefficient if bosanquet else contraction_coefficient
     return contraction(r, incompressible, gamma) * nozzle_coefficient(r, gamma)
 
@@ -136,7 +314,47 @@ def mass_flow(
     bosanquet: bool = False,
     velocity_coefficient: float = 1.0,
 ) -> Real:
-    """C_v·C·K_N·A·√(p₀ρ₀) in kg/s, from a vessel at `upstream` and `temperature`."""
+    """The mass flow from a vessel through a hole in its wall.
+
+    w = C_v·C·K_N·A·√(p₀ρ₀), with ρ₀ = p₀/RT
+
+    Jobson's steam example takes ρ₀ from steam tables, where it is 5% above p₀/RT. For that
+    state this function therefore gives 0.369 lb/s, and he prints 0.378.
+
+    Parameters
+    ----------
+    upstream : float or ndarray
+        Upstream pressure in Pa, absolute.
+    downstream : float or ndarray
+        Downstream pressure in Pa, absolute.
+    temperature : float or ndarray
+        Upstream temperature in K.
+    diameter : float or ndarray
+        The diameter of the hole or throat in m.
+    incompressible : float or ndarray
+        C_i, the contraction of a liquid jet from the same hole.
+    gas : Gas
+        The gas, taken as ideal.
+    bosanquet : bool
+        Whether to use Bosanquet's correction.
+    velocity_coefficient : float
+        C_v, an allowance for friction. His optional value is `VELOCITY_COEFFICIENT`.
+
+    Returns
+    -------
+    float or ndarray
+        The mass flow in kg/s.
+
+    Raises
+    ------
+    InputError
+        If a pressure, the temperature or a diameter is impossible, or the flow would run backwards.
+
+    Notes
+    -----
+    Range: C_i from 0.5 to 0.7, or to 0.95 with Bosanquet's correction.
+    Source: Jobson (1955).
+    """
     contraction = bosanquet_coefficient if bosanquet else contraction_coefficient
     jet = contraction(pressure_ratio(upstream, downstream), incompressible, gas.gamma)
     return handout.mass_flow(

@@ -45,6 +45,13 @@ def collect_range_notices() -> Iterator[list[Notice]]:
     A limit that is passed many times gives one notice, for the worst case. Blocks nest: the
     innermost takes the notices, so a block whose list is ignored silences them.
 
+    Yields
+    ------
+    list of Notice
+        Filled as the block runs. Each has the code `model-range`.
+
+    Examples
+    --------
     >>> from reduction.flow import iso
     >>> with collect_range_notices() as notices:
     ...     _ = iso.toroidal_nozzle_coefficient(15_000)

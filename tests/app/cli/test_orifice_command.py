@@ -110,7 +110,8 @@ def test_a_choked_nozzle_in_a_tank_wall(gaslab_json):
 )
 def test_warnings(gaslab_json, changes, code):
     assert code in codes(gaslab_json(*arguments(**changes)))
-    assert code not in codes(gaslab_json(*arguments(gas="steam", temperature="330 degF")))
+    quiet = {"gas": "steam", "temperature": "330 degF"} if code == "wet-steam" else {}
+    assert code not in codes(gaslab_json(*arguments(**quiet)))
 
 
 @pytest.mark.parametrize(
