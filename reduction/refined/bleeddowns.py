@@ -7,9 +7,9 @@ import numpy as np
 
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
+from reduction.experiment.procedure import Procedure
 from reduction.flow import Gas, jobson
 from reduction.parts import Calibration, Run, TankRun
-from reduction.parts.tank import END_PRESSURE, START_PRESSURE
 from reduction.problems import Notice
 from reduction.refined import budget, holes
 from reduction.refined.binning import FEW_ROWS, bin_run
@@ -18,7 +18,9 @@ from reduction.refined.propagation import Propagation
 from reduction.refined.results import ModelRun, TankFit
 from reduction.refined.tank_model import vent
 from reduction.stats import Estimate
+from reduction.units import PSI
 
+_SPAN_90_TO_30 = (90 * PSI, 30 * PSI)  # what `fraction_90_to_30` means, whatever the procedure
 _FEWEST_TIMES = 5
 _LEAST_FALL = 0.15  # in ln P; over less, cooling cannot be told from outflow
 _POOR_FIT, _NO_FIT = 0.002, 0.01  # rms of ln P beyond the noise
@@ -32,6 +34,7 @@ def refine_tank(
     volume: float,
     gas: Gas,
     calibration: Calibration | None,
+    procedure: Procedure,
 ) -> tuple[TankFit | None, list[Notice]]:
     """Fits the model to the runs that can bear it, and says which cannot."""
     notices, usable = [], []
@@ -50,7 +53,7 @@ def refine_tank(
             break
         if solution.misfit.max() <= _NO_FIT:
             sources = [each for each, _ in usable]
-            fit, remarks = _describe(sources, model, Propagation(solution, calibration))
+            fit, remarks = _describe(sources, model, Propagation(solution, calibration), procedure)
             return fit, [*notices, *_check(fit, solution), *remarks]
         # One bad run drags the shared heat transfer, so the others get another try without it.
         index = int(np.argmax(solution.misfit))
@@ -78,11 +81,12 @@ def _left_out(run: TankRun, reason: str) -> Notice:
 
 
 def _describe(
-    runs: Sequence[TankRun], model: TankFitter, errors: Propagation
+    runs: Sequence[TankRun], model: TankFitter, errors: Propagation, procedure: Procedure
 ) -> tuple[TankFit, list[Notice]]:
     ratio, gamma = model.reference_ratio, model.gas.gamma
-    found, unknown, notices = holes.compare(runs, errors, ratio, gamma)
-    fractions = _fractions_90_to_30(model, errors.solution)
+    found, unknown, notices = holes.compare(runs, errors, ratio, gamma, procedure)
+    spans = (_SPAN_90_TO_30, (procedure.start_pressure, procedure.end_pressure))
+    fractions = np.transpose([_fractions_over(span, model, errors.solution) for span in spans])
     fit = TankFit(
         runs=tuple(_model_run(run, i, model, errors, fractions[i]) for i, run in enumerate(runs)),
         holes=found,
@@ -96,7 +100,7 @@ def _describe(
 
 
 def _model_run(
-    source: TankRun, i: int, model: TankFitter, errors: Propagation, fraction_90_to_30: float
+    source: TankRun, i: int, model: TankFitter, errors: Propagation, fractions: Floats
 ) -> ModelRun:
     run, history = model.runs[i], errors.solution.history
     times, gas = history.time[:, i], model.gas
@@ -125,16 +129,19 @@ def _model_run(
         escaped_fraction=errors.of_run(i, Outcome.ESCAPED_FRACTION, budget.MODEL_MASS),
         adiabatic_fraction=1 - ratio ** (1 / gas.gamma),
         isothermal_fraction=1 - ratio,
-        fraction_90_to_30=float(fraction_90_to_30),
+        fraction_90_to_30=float(fractions[0]),
+        fraction_start_to_end=float(fractions[1]),
     )
 
 
-def _fractions_90_to_30(model: TankFitter, solution: Solution) -> Floats:
-    start, end = (gauge + model.room.pressure for gauge in (START_PRESSURE, END_PRESSURE))
+def _fractions_over(span: tuple[float, float], model: TankFitter, solution: Solution) -> Floats:
+    start, end = (gauge + model.room.pressure for gauge in span)
     parameters = solution.parameters.copy()
     parameters[:, Parameter.WARMTH] = 0
     decay = np.array([run.decay for run in model.runs])
-    history = vent(model.tanks(parameters, np.full(len(decay), start)), 1.5 / decay)
+    history = vent(
+        model.tanks(parameters, np.full(len(decay), start)), 2 * math.log(start / end) / decay
+    )
     columns = zip(history.log_pressure.T, history.temperature.T, strict=True)
     last = np.array([np.interp(-math.log(end), -log, kelvins) for log, kelvins in columns])
     fractions: Floats = 1 - end / start * model.room.temperature / last

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from reduction.arrays import Floats
+from reduction.experiment.procedure import Orifices, Procedure
 from reduction.flow import circle_area, collect_range_notices, cunningham, jobson
 from reduction.parts import TankRun
-from reduction.parts.tank import Orifices
 from reduction.problems import Notice
 from reduction.refined import budget
 from reduction.refined.budget import Budget, Term
@@ -34,7 +34,7 @@ def cunningham_coefficient(r: float, gamma: float) -> float:
 
 
 def compare(
-    runs: Sequence[TankRun], errors: Propagation, ratio: float, gamma: float
+    runs: Sequence[TankRun], errors: Propagation, ratio: float, gamma: float, procedure: Procedure
 ) -> tuple[tuple[Hole, ...], Budget | None, list[Notice]]:
     """The known holes, and the unknown diameter if its C_d is like theirs."""
     run_areas = np.exp(errors.solution.outcomes[:, Outcome.AREA])
@@ -51,7 +51,12 @@ def compare(
     coefficients = areas[known] / [bore_area(groups[i]) for i in known]
     model = Term(MODEL_ERROR, budget.MODEL_AREA.standard)
     holes = tuple(
-        Hole(groups[i], budget.combine(c, [*errors.terms(weights[i], Outcome.AREA), model]), liquid)
+        Hole(
+            groups[i],
+            budget.combine(c, [*errors.terms(weights[i], Outcome.AREA), model]),
+            liquid,
+            procedure,
+        )
         for i, c, liquid in zip(
             known, coefficients, _incompressible(coefficients, ratio, gamma), strict=True
         )

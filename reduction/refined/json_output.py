@@ -79,6 +79,7 @@ def _run(run: ModelRun) -> Json:
             "adiabatic_percent": estimate_json(run.adiabatic_fraction, "%"),
             "isothermal_percent": estimate_json(run.isothermal_fraction, "%"),
             "percent_90_to_30_psig": estimate_json(run.fraction_90_to_30, "%"),
+            "percent_start_to_end": estimate_json(run.fraction_start_to_end, "%"),
         },
     }
 

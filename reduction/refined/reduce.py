@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from reduction.experiment.model import Conditions, Experiment
+from reduction.experiment.procedure import default_procedure
 from reduction.flow import AIR, Gas
 from reduction.parts import (
     Calibration,
@@ -31,7 +32,9 @@ def refine(
     litre = apparatus.flow_reference or room
     fit, notices = None, list[Notice]()
     if tank is not None and tank.runs:
-        fit, notices = refine_tank(tank.runs, room, apparatus.tank_volume, AIR, calibration)
+        fit, notices = refine_tank(
+            tank.runs, room, apparatus.tank_volume, AIR, calibration, experiment.procedure
+        )
         if fit is not None and fit.unknown is None and not all(run.known for run in tank.runs):
             message = "A refined diameter needs modelled runs of the unknown hole and a known one"
             notices.append(Notice("no-refined-diameter", message))
@@ -63,5 +66,5 @@ def refine_capture(
         if size is not None and not size > 0:
             raise InputError(f"the {name} must be above zero")
     tank_runs = [TankRun(run, (diameter,)) for run in runs]
-    fit, notices = refine_tank(tank_runs, ambient, volume, gas, calibration)
+    fit, notices = refine_tank(tank_runs, ambient, volume, gas, calibration, default_procedure())
     return Refined(tank=fit, warnings=tuple(notices))

@@ -1,12 +1,12 @@
 """What the refined reduction finds, in SI."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
+from reduction.experiment.procedure import Orifices, Procedure, default_procedure
 from reduction.parts import MeterPoint, NozzleCalibration, TankRun
-from reduction.parts.tank import Orifices, orifice_label
 from reduction.problems import Notice
 from reduction.refined.budget import Budget
 from reduction.stats import Estimate
@@ -38,6 +38,7 @@ class ModelRun:
     isothermal_fraction: float
     # Had the tank gone from 90 psig at room temperature to 30 psig, as the handout supposes.
     fraction_90_to_30: float
+    fraction_start_to_end: float = math.nan  # the same between the procedure's own pressures
 
     @property
     def name(self) -> str:
@@ -71,10 +72,11 @@ class Hole:
     orifices: Orifices
     budget: Budget  # of C_d: its flow over that of an ideal choked nozzle of the same bore
     incompressible: float | None  # the C_i for which Jobson and Bosanquet give that C_d
+    procedure: Procedure = field(default_factory=default_procedure, repr=False)
 
     @property
     def label(self) -> str:
-        return orifice_label(self.orifices)
+        return self.procedure.label(self.orifices)
 
     @property
     def discharge_coefficient(self) -> Estimate:
