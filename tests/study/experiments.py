@@ -7,6 +7,7 @@ import numpy as np
 
 from reduction.units import INCH, PSI
 from tests.study import nozzle
+from tests.study.faults import Faults
 from tests.study.tank import Bleeddown, Tank, bleed
 
 KNOWN = (0.030, 0.040, 0.055)
@@ -23,8 +24,9 @@ class Truth:
     critical_ratios: list[float]
 
 
-def write_experiment(folder, seed, area_scatter=0.0):
+def write_experiment(folder, seed, area_scatter=0.0, fault_names=()):
     """Experiment number `seed`, with that relative scatter in the area of all four holes."""
+    faults = Faults(fault_names, seed)
     rng = np.random.default_rng([seed, round(area_scatter * 1e4)])
     tank = Tank(
         room_pressure=rng.uniform(14.2, 14.8) * PSI,
@@ -37,6 +39,7 @@ def write_experiment(folder, seed, area_scatter=0.0):
         build_up=rng.uniform(0.1, 1.0),
         wall_capacity=rng.uniform(4000, 8000),
     )
+    tank = faults.tank(tank)
     diameters = {f"{d:.3f}": d * INCH for d in KNOWN} | {
         "unknown": rng.uniform(0.022, 0.075) * INCH
     }
@@ -49,10 +52,14 @@ def write_experiment(folder, seed, area_scatter=0.0):
     columns = {"pressure (psig)": manometer.round(1), "signal (mV)": transducer(set_points)}
     _write(folder / "calibration.csv", columns)
 
-    runs = [_bleed(rng, tank, sum(areas[name] for name in names)) for names in RUNS]
-    for number, run in enumerate(runs):
-        signal = transducer((run.pressure - tank.room_pressure) / PSI)
-        _write(folder / f"run-{number}.csv", {"time (s)": run.time, "signal (mV)": signal})
+    runs = [_bleed(rng, tank, sum(areas[name] for name in names), faults) for names in RUNS]
+    for number, whole in enumerate(runs):
+        runs[number] = run = faults.recorded(whole)
+        psig = faults.sensed(run.time, (run.pressure - tank.room_pressure) / PSI)
+        columns = {"time (s)": run.time, "signal (mV)": faults.digitised(transducer(psig))}
+        if (kelvins := faults.gas_temperature(whole, tank.room_temperature)) is not None:
+            columns["gas temperature (K)"] = kelvins[-len(run.time) :]
+        _write(folder / f"run-{number}.csv", columns)
 
     knee, ratios = _write_sweeps(folder / "nozzle.csv", rng, seed, tank)
     (folder / "experiment.toml").write_text(_settings(rng, seed, tank), encoding="utf-8")
@@ -71,18 +78,16 @@ def _transducer(rng):
     return signal
 
 
-def _bleed(rng, tank, area):
-    return bleed(
-        tank,
-        area,
-        rng.uniform(90, 97) * PSI + tank.room_pressure,
-        rng.uniform(28, 36) * PSI + tank.room_pressure,
-        warmth=rng.uniform(0, 5),
-        opened=rng.uniform(3, 10),
-        turn=rng.uniform(0.1, 0.5),
-        after=rng.uniform(2, 20),
-        rate=rng.choice([2, 5, 10]) if area < 6e-7 else rng.choice([5, 10, 20]),
-    )
+def _bleed(rng, tank, area, faults):
+    start, end = (rng.uniform(*psig) * PSI + tank.room_pressure for psig in ((90, 97), (28, 36)))
+    handling = {
+        "warmth": rng.uniform(0, 5),
+        "opened": rng.uniform(3, 10),
+        "turn": rng.uniform(0.1, 0.5),
+        "after": rng.uniform(2, 20),
+        "rate": rng.choice([2, 5, 10]) if area < 6e-7 else rng.choice([5, 10, 20]),
+    }
+    return bleed(tank, area, start, end, **handling | faults.handling())
 
 
 def _write_sweeps(path, rng, seed, tank):
