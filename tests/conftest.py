@@ -8,20 +8,29 @@ from click.testing import CliRunner
 from hypothesis import settings
 
 from app.cli import main
+from tests.home import keep_caches, use_home
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 DATA = Path(__file__).parent / "data"
+keep_caches(Path(__file__).parents[1] / ".pytest_cache")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def shared_home(tmp_path_factory):
+    """The home folder of the fixtures that several tests share."""
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        use_home(tmp_path_factory.mktemp("home"), monkeypatch)
+        yield
 
 
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
-    """Keeps logs, caches and settings out of the real user's folders."""
-    home = tmp_path_factory.mktemp("home")
-    for name in ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME", "XDG_DOCUMENTS_DIR"):
-        monkeypatch.setenv(name, str(home / name.lower()))
+    """Keeps experiments, logs and settings out of the real user's folders."""
+    use_home(home := tmp_path_factory.mktemp("home"), monkeypatch)
+    return home
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
@@ -17,6 +18,7 @@ from typing import BinaryIO
 from app.acquisition.recording_text import RecordingText, comment
 from app.disk import DiskError, disk_error
 from drivers import Block
+from reduction.retry import retry_if_denied
 
 _SYNC_INTERVAL = 0.5  # s
 
@@ -42,13 +44,43 @@ class _File:
         self._synced = time.monotonic()
         os.fsync(self._file.fileno())
         # Writes to a file whose folder was deleted or unmounted can go on succeeding.
-        self._path.stat()
+        retry_if_denied(self._path.stat)
 
 
 class Recorder:
-    """One recording. Only `wait` ever waits; poll `rows`, `fault` and `done`.
+    """Writes one recording. Only `wait` and `wait_open` block; poll `rows`, `fault` and `done`.
 
-    After a fault it goes on taking blocks, and `move_to` writes the whole recording elsewhere.
+    After a disk fault it goes on taking blocks, and `move_to` writes the whole recording
+    elsewhere. Rows are timed by the DAQ's own clock, so they are evenly spaced.
+
+    Parameters
+    ----------
+    path : Path
+        The file to create. It must not exist.
+    header : mapping, optional
+        `# key: value` lines to add to the file's header, or to replace in it.
+    duration : float
+        Seconds of samples after which it closes itself.
+    rows_held : int
+        How many rows to keep in memory. Older rows that are on the disk are dropped from memory,
+        and so do not move with the rest.
+
+    Attributes
+    ----------
+    path : Path
+        The file that is being written.
+    rows : int
+        The rows written to it.
+    fault : DiskError or None
+        Why writing has stopped.
+    sha256 : str or None
+        The hash of the file, once it is complete.
+    origin : float or None
+        The time of the first row, in seconds on the station's clock.
+    gaps : int
+        How many times samples were missed.
+    clipped : bool
+        Whether the signal has reached the end of its range.
     """
 
     def __init__(
@@ -59,16 +91,11 @@ class Recorder:
         duration: float = math.inf,
         rows_held: int = 20_000_000,
     ) -> None:
-        """Create `path`, which must not exist. `header` adds `# key: value` lines or replaces them.
-
-        It closes itself after `duration` seconds of samples. Past `rows_held`, the oldest rows that
-        are safely on the disk leave memory, and so would not move with the rest.
-        """
         self.path = path
-        self.rows = 0  # written to `path`
+        self.rows = 0
         self.fault: DiskError | None = None
-        self.sha256: str | None = None  # of the whole file, once it is complete
-        self.origin: float | None = None  # the first row's time on the blocks' clock
+        self.sha256: str | None = None
+        self.origin: float | None = None
         self.gaps = 0
         self.clipped = False
         self._header = dict(header or {})
@@ -81,6 +108,7 @@ class Recorder:
         self._unwritten = 0  # how many of the newest held blocks
         self._released_rows = 0
         self._released_to: list[Path] = []
+        self._drift = 0.0  # s that the station's clock has gained on the DAQ's since the first row
         self._closing = False
         self._last_gap = ""
         self._on_close: list[Callable[[], str]] = []
@@ -99,7 +127,15 @@ class Recorder:
         return self._closing
 
     def write(self, block: Block, age: float = 0.0) -> None:
-        """Take a block, whose first sample is `age` real seconds old. Ignored once closed."""
+        """Take a block. It is ignored once the recorder is closed.
+
+        Parameters
+        ----------
+        block : Block
+            The next samples.
+        age : float
+            Real seconds since its first sample, which dates the recording.
+        """
         with self._changed:
             if self._closing or not len(block):
                 return
@@ -108,6 +144,9 @@ class Recorder:
                 self._start = datetime.now().astimezone() - timedelta(seconds=age)
             elif block.gap:
                 self.gaps += 1
+            gained = (block.time_scale - 1) * len(block) / block.stream.rate
+            block = replace(block, start=block.start - self._drift, time_scale=1.0)
+            self._drift += gained
             wanted = (self.origin + self._duration - block.start) * block.stream.rate - 1e-3
             if wanted <= len(block):
                 block = block.part(0, max(math.ceil(wanted), 0))
@@ -119,7 +158,13 @@ class Recorder:
             self._changed.notify_all()
 
     def on_close(self, action: Callable[[], str]) -> None:
-        """Have `close` call `action` first. It returns why the last samples are missing, or ""."""
+        """Register something for `close` to do first.
+
+        Parameters
+        ----------
+        action : callable
+            It returns why the last samples are missing, or "" if none are.
+        """
         self._on_close.append(action)
 
     def close(self) -> None:
@@ -134,7 +179,23 @@ class Recorder:
             self._changed.notify_all()
 
     def wait(self, timeout: float | None = None) -> bool:
-        """Wait for the file to be complete, and say whether it is. A fault is raised."""
+        """Wait for the file to be complete.
+
+        Parameters
+        ----------
+        timeout : float, optional
+            The longest wait, in seconds.
+
+        Returns
+        -------
+        bool
+            Whether it is complete.
+
+        Raises
+        ------
+        DiskError
+            If writing has failed.
+        """
         with self._changed:
             self._changed.wait_for(lambda: self.done or self.fault, timeout)
             if self.fault:
@@ -142,14 +203,25 @@ class Recorder:
             return self.done
 
     def wait_open(self) -> None:
-        """Wait for the file to be created. A fault is raised."""
+        """Wait for the file to be created.
+
+        Raises
+        ------
+        DiskError
+            If it cannot be.
+        """
         self._opened.wait()
         self.wait(0)
 
     def move_to(self, path: Path) -> None:
-        """Write the recording from its start to the new file `path`, and carry on there.
+        """Write the recording from its start to a new file, and continue there.
 
         It works before or after `close`. The old file is left as it is.
+
+        Parameters
+        ----------
+        path : Path
+            The new file. It must not exist.
         """
         with self._changed:
             self.path, self.rows, self.fault, self.sha256 = path, 0, None, None
@@ -176,7 +248,7 @@ class Recorder:
             fault = disk_error(path, error)
             if error.errno == errno.EEXIST and error.filename == str(path):
                 fault = DiskError(f"{path} exists, and is never overwritten. Choose another name.")
-        except Exception as error:  # the caller must hear of it, or would think all was saved
+        except Exception as error:  # report it, or the caller would think that all was saved
             fault = DiskError(f"Cannot write {path}: unexpected {error!r}.")
         if file is not None:
             with suppress(OSError):

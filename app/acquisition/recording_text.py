@@ -72,6 +72,9 @@ class RecordingText:
             yield comment("gap", f"no samples from {since:.3f} s to {start:.3f} s. {block.gap}")
         if self._stream is not None and rate != self._stream.rate:
             yield comment("note", f"the rate is {rate:.10g} Hz from {start:.3f} s")
+        if self._stream is not None and block.stream.sampling != self._stream.sampling:
+            sampling = block.stream.sampling or "single conversion"
+            yield comment("note", f"each row is a {sampling} from {start:.3f} s")
         if block.clipped and not self._clipped:
             yield comment("clipped", f"the signal reaches the end of the range from {start:.3f} s")
 

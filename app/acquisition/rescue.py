@@ -1,23 +1,41 @@
-"""Somewhere else to save a recording whose disk has failed."""
+"""Other places to save data when its disk has failed."""
 
-import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
-import platformdirs
+from app.disk import DiskError, unused_path
+from app.places import rescue_folders
 
-from app.disk import unused_path
+
+def rescue_paths(name: str, failed: Path | None = None) -> Iterator[Path]:
+    """List places to try in turn, with `Recorder.move_to` or `ExperimentFolder.move_to`.
+
+    Parameters
+    ----------
+    name : str
+        The name of the file or folder to save.
+    failed : Path, optional
+        Where saving failed. Places on the same disk come last.
+
+    Yields
+    ------
+    Path
+        A path that does not exist yet, best first.
+    """
+    suspect = {None, _disk_of(failed) if failed else None}
+    for folder in sorted(rescue_folders(), key=lambda folder: _disk_of(folder) in suspect):
+        with suppress(DiskError):
+            yield unused_path(folder / name)
 
 
-def rescue_paths(name: str) -> Iterator[Path]:
-    """Unused paths for a file of this name, best first, to try in turn with `Recorder.move_to`."""
-    folders = (
-        platformdirs.user_documents_path(),
-        platformdirs.user_data_path("gaslab", appauthor=False),
-        Path(tempfile.gettempdir()),
-    )
-    for folder in folders:
+def _disk_of(path: Path) -> int | None:
+    """The device that holds the nearest existing folder, or None if it does not answer."""
+    for place in (path, *path.absolute().parents):
         try:
-            yield unused_path(folder / "gaslab-rescued" / name)
+            return place.stat().st_dev
+        except (FileNotFoundError, NotADirectoryError, PermissionError):
+            continue
         except OSError:
-            continue  # a folder that may not even be looked into
+            break
+    return None

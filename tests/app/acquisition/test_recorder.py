@@ -178,3 +178,12 @@ def test_a_transducer_lost_in_mid_run_leaves_marked_gaps(path, gaslab_json):
     assert gaps == ["# gap: no samples from 3.000 s to 7.000 s", "# gap: no samples from here on"]
     assert (recorder.rows, recorder.gaps) == (50, 2)
     assert "gap" in [warning["code"] for warning in gaslab_json("inspect", path)["warnings"]]
+
+
+def test_rows_stay_evenly_spaced_while_the_daqs_time_is_steered(path):
+    blocks = [block(50, 1000, 100_000, time_scale=1.002)]
+    for scale in (0.998, 1.001, 1.0):
+        blocks.append(block(blocks[-1].end, 1000, 100_000, time_scale=scale))
+    finish(Recorder(path), *blocks)
+    times = pd.read_csv(path, comment="#")["time (s)"].to_numpy()
+    assert times == pytest.approx(np.arange(4000) / 100_000, abs=1e-9)

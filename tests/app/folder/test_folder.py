@@ -82,7 +82,10 @@ def test_the_lock_holds_against_another_process_and_goes_when_that_is_killed(exa
 
 @pytest.mark.parametrize(
     ("call", "code", "advice"),
-    [("fsync", errno.ENOSPC, "the disk is full"), ("replace", errno.EACCES, "open in Excel")],
+    [
+        ("fsync", errno.ENOSPC, "the disk is full"),
+        ("replace", errno.EACCES, "another program has the file open"),
+    ],
 )
 def test_a_failed_save_leaves_the_old_file_and_is_made_up_later(
     folder, monkeypatch, call, code, advice
