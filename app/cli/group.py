@@ -1,13 +1,12 @@
 """The table of commands, and the one place where a failure becomes a message and an exit code."""
 
 import importlib
-import io
-import sys
 from typing import Any
 
 import click
 
 from app import __version__
+from app.cli.encoding import prepare_output
 from drivers.errors import InstrumentError
 from reduction import InputError
 
@@ -34,6 +33,10 @@ class _BadInput(click.ClickException):
 
 
 class _Gaslab(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:  # type: ignore[override]
+        prepare_output()
+        return super().main(*args, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
@@ -67,10 +70,6 @@ def main(ctx: click.Context) -> None:
 
     With no command, opens the station window.
     """
-    for stream in (sys.stdout, sys.stderr):
-        # A redirected Windows console has no γ or ′ in its code page.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
     if ctx.invoked_subcommand is None:
         from app.cli.station import command
 
