@@ -1,10 +1,16 @@
 """How numbers and users' text are shown: units, rounding, colours."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from reduction.stats import Estimate
 from reduction.units import from_si
+
+if TYPE_CHECKING:
+    from reduction.experiment import Procedure
 
 # Okabe and Ito's colour-blind-safe palette, less its yellow, which is faint on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -54,6 +60,18 @@ def unit_label(unit: str) -> str:
 def format_value(value: float, unit: str = "", digits: int = 4) -> str:
     """An SI value in `unit`, to so many significant digits."""
     return _with_unit(_significant(from_si(value, unit), digits), unit)
+
+
+def format_setting(value: float, unit: str) -> str:
+    """An SI value to aim for, in `unit`: three digits at most, and no trailing zeros."""
+    shown = from_si(value, unit)
+    return _with_unit(f"{round(shown, 0 if abs(shown) >= 100 else 1):zg}", unit)
+
+
+def format_span(procedure: Procedure, units: DisplayUnits) -> str:
+    """The pressures that a run covers, such as "400 to 150 kPag"."""
+    start = format_setting(procedure.start_pressure, units.gauge).partition(" ")[0]
+    return f"{start} to {format_setting(procedure.end_pressure, units.gauge)}"
 
 
 def format_estimate(estimate: Estimate, unit: str = "") -> str:

@@ -12,8 +12,6 @@ from app.acquisition.rescue import rescue_paths
 from app.acquisition.station import Station
 from app.disk import DiskError, unused_path
 from drivers import InstrumentError
-from drivers.constants import PSI
-from drivers.simulated import Valve
 from drivers.workers import State
 
 _POLL = 0.05  # s
@@ -29,7 +27,7 @@ def record_headless(
     """
     transducer = station.transducer
     if station.rig is not None:
-        station.rig.start_filled(95 * PSI)
+        station.rig.start_filled(station.config.procedure.fill_pressure)
     with _interruption() as interrupted:
         try:
             transducer.start()
@@ -77,8 +75,9 @@ class _Monitor:
 
     def poll(self) -> None:
         rig = self._station.rig
-        if rig is not None and self._elapsed() > _BASELINE and not rig.is_open(Valve.ORIFICE_040):
-            rig.open(Valve.ORIFICE_040)
+        if rig is not None and self._elapsed() > _BASELINE:
+            valves = rig.settings.hole_valves
+            rig.open(valves[(len(valves) - 1) // 2])  # a hole of middling size
         message = self._station.transducer.status.message
         if message != self._message:
             self._report(

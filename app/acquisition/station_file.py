@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -19,9 +19,18 @@ from app.acquisition.instruments import (
     Table,
     TransducerTable,
 )
+from app.acquisition.simulation import rig_for, with_procedure
 from drivers.simulated import RigSettings
 from reduction import InputError, Notice
-from reduction.experiment import Apparatus, Conditions, parse_apparatus, read_toml, validate
+from reduction.experiment import (
+    Apparatus,
+    Procedure,
+    default_procedure,
+    parse_apparatus,
+    parse_procedure,
+    read_toml,
+    validate,
+)
 from reduction.experiment.schema import Length, PathText, Text
 from reduction.experiment.toml import as_word, encoding_doubts
 from reduction.units import from_si
@@ -40,7 +49,7 @@ class _Manometers(Table):
 
 class _Simulation(Table):
     seed: Annotated[int, Field(ge=0)] = RigSettings.seed
-    unknown_diameter: Annotated[Length, Field(le=0.005)] = RigSettings.unknown_diameter
+    unknown_diameter: Annotated[Length, Field(le=0.025)] | None = None
 
 
 class _Keys(Table):
@@ -54,6 +63,7 @@ class _Keys(Table):
     flow_meter: FlowMeterTable = Field(default_factory=ManualFlow)
     manometers: _Manometers = Field(default_factory=_Manometers)
     apparatus: dict[str, Any] = Field(default_factory=dict)
+    procedure: dict[str, Any] = Field(default_factory=dict)
     simulation: _Simulation = Field(default_factory=_Simulation)
 
 
@@ -74,6 +84,7 @@ class StationFile:
     meters: Mapping[str, FlowMeterTable | ManometerTable]  # "flow_meter", "manometers.back"...
     simulation: RigSettings | None  # None unless some instrument's driver is "simulated"
     warnings: tuple[Notice, ...] = ()
+    procedure: Procedure = field(default_factory=default_procedure)
 
     @property
     def has_hardware(self) -> bool:
@@ -97,12 +108,12 @@ def find_station_file(config: Path | None = None, simulate: bool = False) -> Sta
 
 def load_station_file(path: str | Path) -> StationFile:
     """A mistake in it is an InputError that names the key and what is allowed."""
-    path = Path(path)
-    data = read_toml(path)
-    if not data:
-        raise InputError(f"{path.name}: the file is empty; start from {configs.EXAMPLE_STATION}")
-    warnings = tuple(warning.about(path.name) for warning in encoding_doubts(path))
-    return replace(_station_file(path, _with_plain_choices(data)), warnings=warnings)
+    return _load(Path(path), simulate=False)
+
+
+def load_as_simulated(path: Path) -> StationFile:
+    """The station in `path`, with simulated instruments in place of its own."""
+    return _load(path, simulate=True)
 
 
 def simulated_station_file(settings: RigSettings) -> StationFile:
@@ -114,7 +125,23 @@ def simulated_station_file(settings: RigSettings) -> StationFile:
     }
     sizes = {"tank_volume": "L", "nozzle_throat": "in", "orifice_bore": "in", "pipe_bore": "in"}
     data["apparatus"] = {key: _text(getattr(settings, key), unit) for key, unit in sizes.items()}
-    return replace(_station_file(configs.SIMULATED_STATION, data), simulation=settings)
+    config = _station_file(configs.SIMULATED_STATION, data)
+    return replace(config, simulation=with_procedure(settings, config.procedure))
+
+
+def _load(path: Path, *, simulate: bool) -> StationFile:
+    data = read_toml(path)
+    if not data:
+        raise InputError(f"{path.name}: the file is empty; start from {configs.EXAMPLE_STATION}")
+    data = _with_plain_choices(data)
+    config = _station_file(path, data)
+    if simulate:
+        simulated = read_toml(configs.SIMULATED_STATION)
+        instruments = {key: simulated[key] for key in ("transducer", "manometers")}
+        instruments["flow_meter"] = {"driver": "simulated"}
+        config = _station_file(path, data | instruments | {"apparatus": config.apparatus_table})
+    warnings = tuple(warning.about(path.name) for warning in encoding_doubts(path))
+    return replace(config, warnings=warnings)
 
 
 def _text(value: float, unit: str) -> str:
@@ -140,6 +167,8 @@ def _station_file(path: Path, data: Mapping[str, Any]) -> StationFile:
     _check_ports(meters, path)
     table = _with_reference(keys, data.get("flow_meter", {}).get("reference"), path)
     apparatus = parse_apparatus(table, path.name)
+    procedure = parse_procedure(keys.procedure, path.name)
+    rig = rig_for(apparatus, procedure, keys.simulation.seed, keys.simulation.unknown_diameter)
     simulated = any(each.driver == "simulated" for each in (keys.transducer, *meters.values()))
     folder = keys.data_folder
     return StationFile(
@@ -153,7 +182,8 @@ def _station_file(path: Path, data: Mapping[str, Any]) -> StationFile:
         apparatus=apparatus,
         transducer=keys.transducer,
         meters=meters,
-        simulation=_rig_settings(keys.simulation, apparatus) if simulated else None,
+        simulation=rig if simulated else None,
+        procedure=procedure,
     )
 
 
@@ -177,18 +207,3 @@ def _with_reference(keys: _Keys, reference: Mapping[str, str] | None, path: Path
             "setting; keep only the first"
         )
     return keys.apparatus | {"flow_reference": dict(reference)}
-
-
-def _rig_settings(simulation: _Simulation, apparatus: Apparatus) -> RigSettings:
-    room = Conditions(RigSettings.room_pressure, RigSettings.room_temperature)
-    reference = apparatus.flow_reference or room
-    return RigSettings(
-        seed=simulation.seed,
-        unknown_diameter=simulation.unknown_diameter,
-        tank_volume=apparatus.tank_volume,
-        nozzle_throat=apparatus.nozzle_throat,
-        orifice_bore=apparatus.orifice_bore,
-        pipe_bore=apparatus.pipe_bore,
-        reference_pressure=reference.pressure,
-        reference_temperature=reference.temperature,
-    )

@@ -31,6 +31,9 @@ def command(experiment: Path, out: Path | None, units: str, as_json: bool) -> No
     from app.display import UNIT_SYSTEMS
     from app.report import headlines, write_report
 
+    unasked = click.get_current_context().get_parameter_source("units")
+    if unasked is click.core.ParameterSource.DEFAULT and results.experiment.procedure.is_metric:
+        units = "si"
     report = write_report(results, out or _beside(experiment), UNIT_SYSTEMS[units])
     print_table([(line.name, line.text) for line in headlines(results, UNIT_SYSTEMS[units])])
     click.echo(f"Report: {report.resolve()}")

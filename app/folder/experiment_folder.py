@@ -19,7 +19,7 @@ from app.folder.tables import Part, Point, load_points, points_csv
 from reduction import InputError
 from reduction.experiment import FORMAT, Experiment, load_experiment, read_toml
 from reduction.experiment.paths import SETTINGS, settings_path
-from reduction.parts.tank import Orifices, orifice_label
+from reduction.experiment.procedure import Orifices
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class ExperimentFolder:
 
     def add_run(self, file: str, orifices: Orifices) -> int:
         """Lists a capture, and returns its place in `runs`."""
-        entry = {"file": file, "orifices": [orifice_label((d,)) for d in orifices]}
+        entry = {"file": file, "orifices": self._hole_names(orifices)}
         self._document.setdefault("bleeddown", tomlkit.aot()).append(entry)
         self.runs.append(RunRecord(file, orifices))
         self._mark_changed()
@@ -147,7 +147,7 @@ class ExperimentFolder:
             elif key in entry:
                 del entry[key]
         if run.orifices != self.runs[index].orifices:
-            entry["orifices"] = [orifice_label((d,)) for d in run.orifices]
+            entry["orifices"] = self._hole_names(run.orifices)
         self.runs[index] = run
         self._mark_changed()
 
@@ -205,6 +205,9 @@ class ExperimentFolder:
             self.path, self._folder_lock = path, lock
             self._unsaved.clear()
         return stranded
+
+    def _hole_names(self, orifices: Orifices) -> list[str]:
+        return [self.experiment.procedure.label((hole,)) for hole in orifices]
 
     def _seal(self, index: int, sha256: str) -> None:
         self._document["bleeddown"][index]["sha256"] = sha256

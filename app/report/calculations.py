@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.display import DisplayUnits, unit_label
+from app.display import DisplayUnits, format_span, unit_label
 from app.report.equations import Calculation, Term
 from app.report.runs import NamedRun, quickest, used_runs
 from reduction.analysis import Results
 from reduction.flow import AIR, circle_area
 from reduction.parts import NozzleCalibration, NozzleResult, OrificeMeterResult, TankResult
 from reduction.parts.nozzle_calibration import LAB_K
-from reduction.parts.tank import END_PRESSURE, START_PRESSURE
 from reduction.stats import student_t
 from reduction.units import INCH, POUND, PSI, from_si
 
@@ -192,10 +191,11 @@ class _Calculations:
 
     def _mass(self, tank: TankResult, named: NamedRun) -> Calculation:
         experiment, mass = self.results.experiment, tank.mass
-        work, slope = self._start("90 down to 30 psig"), named.fit.run.line.slope
+        procedure, slope = experiment.procedure, named.fit.run.line.slope
+        work = self._start(format_span(procedure, self.units))
         work.given(
-            P0=self._term("P₀", START_PRESSURE + experiment.ambient.pressure, "pressure"),
-            P=self._term("P", END_PRESSURE + experiment.ambient.pressure, "pressure"),
+            P0=self._term("P₀", procedure.start_pressure + experiment.ambient.pressure, "pressure"),
+            P=self._term("P", procedure.end_pressure + experiment.ambient.pressure, "pressure"),
             V=self._term("V", experiment.apparatus.tank_volume, "volume"),
             b=Term("b", slope, "1/s"),
         )

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, PrefixLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from app import __version__
-from app.display import format_estimate, format_value, unit_label
+from app.display import format_estimate, format_setting, format_value, unit_label
 from app.report.text import SIMULATED_MARK, SUBSCRIPT, counted, printable
 from reduction.units import from_si
 
@@ -37,6 +37,7 @@ def _environment(package: str) -> Environment:
         "symbols": symbols,
         "estimate": lambda *given: _true_minus(format_estimate(*given)),
         "value": lambda *given: _true_minus(format_value(*given)),
+        "setting": format_setting,
         "minus": _true_minus,
         "unit": unit_label,
         "in_unit": from_si,

@@ -27,7 +27,9 @@ class NamedRun:
     @property
     def stem(self) -> str:
         """For its files' names. It is made of the orifices, and so holds no text of a user's."""
-        words = re.findall(r"[\w.+]+", self.label.replace(" in", "").replace(" + ", "+"))
+        words = re.findall(
+            r"[\w.+]+", self.label.replace(" in", "").replace(" mm", "mm").replace(" + ", "+")
+        )
         return "-".join(["bleeddown", *words])
 
     @property
@@ -42,7 +44,7 @@ class NamedRun:
 
 
 def all_runs(results: Results) -> list[NamedRun]:
-    labelled = zip(results.outcomes, run_labels(results.outcomes), strict=True)
+    labelled = zip(results.outcomes, run_labels(results), strict=True)
     return [NamedRun(*each, PALETTE[n % len(PALETTE)]) for n, each in enumerate(labelled)]
 
 

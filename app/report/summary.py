@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean
 
-from app.display import DisplayUnits, format_estimate, format_value
+from app.display import DisplayUnits, format_estimate, format_span, format_value
 from app.report.runs import quickest, used_runs
 from reduction.analysis import Results
 from reduction.stats import Estimate
@@ -94,15 +94,17 @@ def _transducer(results: Results, units: DisplayUnits) -> Iterator[Headline]:
 def _tank(results: Results, units: DisplayUnits) -> Iterator[Headline]:
     if not (tank := results.tank):
         return
+    procedure = results.experiment.procedure
     model = results.refined.tank if results.refined else None
-    share = fmean(run.fraction_90_to_30 for run in model.runs) if model else None
+    share = fmean(run.fraction_start_to_end for run in model.runs) if model else None
     for name, whole, unit in (("Air", tank.mass.initial, units.mass), ("Share", 1.0, "%")):
         escaped = Estimate(whole * tank.mass.escaped_fraction)
         better = Estimate(whole * share) if share else None
-        yield Headline(5, f"{name} escaped, 90 to 30 psig", escaped, unit, better)
+        yield Headline(5, f"{name} escaped, {format_span(procedure, units)}", escaped, unit, better)
     yield Headline(6, "Mean K′", tank.k_prime, units.k_prime)
     diameter = model.unknown.estimate if model and model.unknown else None
-    yield Headline(7, "Unknown diameter", tank.unknown_diameter, units.length, diameter)
+    if procedure.has_unknown_hole or not all(run.known for run in tank.runs):
+        yield Headline(7, "Unknown diameter", tank.unknown_diameter, units.length, diameter)
     for combination in tank.combinations[:1]:
         for each in (combination.together, *combination.others[:1]):
             yield Headline(8, f"Slope, {each.label}", each.slope, "1/s")

@@ -2,11 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 
 from app.display import unit_label
-from reduction.analysis import RunOutcome
-from reduction.parts.tank import orifice_label
+from reduction.analysis import Results
 
 SIMULATED_MARK = "SIMULATED DATA"
 
@@ -35,8 +33,8 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def run_labels(outcomes: Sequence[RunOutcome]) -> list[str]:
+def run_labels(results: Results) -> list[str]:
     """Each run by its orifices, and by its number too where two runs share them."""
-    labels = [orifice_label(outcome.entry.orifices) for outcome in outcomes]
+    labels = [results.experiment.procedure.label(each.entry.orifices) for each in results.outcomes]
     count = Counter(labels)
     return [f"{x} (run {n})" if count[x] > 1 else x for n, x in enumerate(labels, 1)]

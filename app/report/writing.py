@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from app.display import DisplayUnits
+from app.display import DisplayUnits, format_span
 from app.report.calculations import sample_calculations
 from app.report.figures import report_plots
 from app.report.markup import render
@@ -63,6 +63,8 @@ def report_page(
         "report.html",
         results=results,
         experiment=results.experiment,
+        procedure=results.experiment.procedure,
+        span=format_span(results.experiment.procedure, units),
         refined=results.refined,
         model=results.refined and results.refined.tank,
         units=units,

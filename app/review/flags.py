@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 from app.report.tables.overview import point_tables
 from app.report.text import counted
-from app.workflow import steps
 from reduction import Notice
 from reduction.analysis import Results
 from reduction.files.errors import listed
-from reduction.parts.tank import orifice_label
 
 # The reduction's warnings that are flags as well. The rest stay warnings: a rig can earn those
 # for a whole class, and a flag on every row says nothing.
@@ -41,15 +39,16 @@ def own_flags(results: Results) -> Iterator[Notice]:
 def _shortfalls(results: Results) -> Iterator[Notice]:
     """Of a part that was begun; one that was not has its own warning."""
     done = [run.orifices for run in results.tank.runs] if results.tank else []
-    lacking = [r for r in steps.RUNS if not any(steps.same_holes(r, d) for d in done)]
+    procedure = results.experiment.procedure
+    lacking = procedure.runs_missing(done)
     if done and lacking:
-        yield Notice("missing", f"No usable bleed-down for {listed(map(orifice_label, lacking))}")
+        yield Notice("missing", f"No usable bleed-down for {listed(map(procedure.label, lacking))}")
     for count, wanted, noun in (
-        (results.nozzle and len(results.nozzle.sweeps), steps.SWEEP_PRESSURES, "nozzle sweep"),
-        (results.orifice and len(results.orifice.points), steps.DIFFERENTIALS, "meter reading"),
+        (results.nozzle and len(results.nozzle.sweeps), procedure.sweep_pressures, "nozzle sweep"),
+        (results.orifice and len(results.orifice.points), procedure.differentials, "meter reading"),
         (
             results.calibration and len(results.calibration.points.signal),
-            steps.CALIBRATION_PRESSURES,
+            procedure.calibration_pressures,
             "calibration point",
         ),
     ):

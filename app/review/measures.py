@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from app.display import DisplayUnits, format_value
-from app.workflow.steps import HOLES, same_holes
 from reduction.analysis import Results
-from reduction.parts.tank import Orifices, orifice_label
+from reduction.experiment import default_procedure
+from reduction.experiment.procedure import Orifices, same_holes
 from reduction.stats import Estimate, mean_with_limits
 from reduction.units import PSI
 
@@ -98,14 +98,14 @@ ZERO = Measure(
 )
 HOLE_CONSTANTS = tuple(
     Measure(
-        f"k_prime_{orifice_label((hole,))[2:5]}",
-        f"K′, {orifice_label((hole,))}",
+        f"k_prime_{default_procedure().label((hole,))[2:5]}",
+        f"K′, {default_procedure().label((hole,))}",
         partial(_hole_constant, (hole,)),
         0.04,
         "k_prime",
         judged_by=K_PRIME.key,
     )
-    for hole in HOLES
+    for hole in default_procedure().holes
     if hole is not None
 )
 

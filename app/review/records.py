@@ -19,8 +19,7 @@ from app.review.model import Record, RunSketch
 from app.review.submissions import Submission
 from reduction import InputError, Notice
 from reduction.analysis import Results, reduce_experiment
-from reduction.experiment import Experiment, load_experiment, open_experiment
-from reduction.parts.tank import orifice_label
+from reduction.experiment import Experiment, Procedure, load_experiment, open_experiment
 from reduction.stats import Estimate
 
 _SKETCH_BINS = 256
@@ -85,7 +84,7 @@ def _record(results: Results, units: DisplayUnits) -> Record:
         parts=tuple(name for name, part in parts.items() if part),
         results={key: each for key, each in estimates.items() if each.value is not None},
         headlines=tuple((line.name, line.text) for line in headlines(results, units)),
-        runs=tuple(map(_sketch, all_runs(results))),
+        runs=tuple(_sketch(run, experiment.procedure) for run in all_runs(results)),
         fingerprints=fingerprints(results),
         flags=tuple(Notice(n.code, printable(n.message)) for n in own_flags(results)),
         warnings=tuple(Notice(n.code, printable(n.message)) for n in results.warnings),
@@ -105,7 +104,7 @@ def _date(*texts: str | None) -> datetime.date | None:
     return None
 
 
-def _sketch(named: NamedRun) -> RunSketch:
+def _sketch(named: NamedRun, procedure: Procedure) -> RunSketch:
     outcome, envelope = named.outcome, Envelope(_SKETCH_BINS)
     run = outcome.fitted.run if outcome.fitted else None
     if trace := outcome.trace:
@@ -114,7 +113,9 @@ def _sketch(named: NamedRun) -> RunSketch:
     state = "set by hand" if run and run.by_hand else "found" if run else "not usable"
     return RunSketch(
         label=named.label,
-        orifices=orifice_label(tuple(sorted(outcome.entry.orifices, key=lambda d: d or math.inf))),
+        orifices=procedure.label(
+            tuple(sorted(outcome.entry.orifices, key=lambda d: d or math.inf))
+        ),
         file=printable(outcome.entry.file),
         state="excluded" if outcome.entry.exclude else state,
         used=outcome.used,

@@ -10,22 +10,17 @@ from app.acquisition import Station, rescue_paths
 from app.disk import DiskError
 from app.display import DisplayUnits
 from app.folder import ExperimentFolder, Part
-from app.workflow import advice, steps
+from app.workflow import advice
 from app.workflow.background import BackgroundTasks, Finished
 from app.workflow.live import NOMINAL_CALIBRATION
 from app.workflow.logbook import Logbook
-from app.workflow.steps import Step
+from app.workflow.steps import Step, steps_of
 from reduction import Notice
 from reduction.analysis import Results, RunOutcome
+from reduction.experiment.procedure import Orifices
 from reduction.parts import Calibration
 
 PARTS = {Step.NOZZLE: Part.NOZZLE, Step.ORIFICE: Part.ORIFICE, Step.CALIBRATION: Part.CALIBRATION}
-_WANTED = {
-    Step.NOZZLE: len(steps.SWEEP_PRESSURES),
-    Step.ORIFICE: len(steps.DIFFERENTIALS),
-    Step.CALIBRATION: len(steps.CALIBRATION_PRESSURES),
-    Step.BLEEDDOWN: len(steps.RUNS),
-}
 
 
 class Controller:
@@ -34,6 +29,7 @@ class Controller:
     def __init__(self, station: Station, folder: ExperimentFolder) -> None:
         self.station = station
         self.folder = folder
+        self.procedure = folder.experiment.procedure
         self.logbook = Logbook(station, folder)
         self.background = BackgroundTasks(folder)
         self.show_answers = station.config.show_answers
@@ -114,20 +110,31 @@ class Controller:
         experiment = self.folder.experiment
         files = {Step.BLEEDDOWN: next(reversed(experiment.bleeddowns), None)}
         files |= {step: getattr(experiment, part) for step, part in PARTS.items()}
-        times = {Step.NOZZLE: 0.0}
-        for step, entry in files.items():
+        times = dict.fromkeys(steps_of(self.procedure)[1:-1], 0.0)
+        for step in times:
+            entry = files[step]
             with suppress(OSError):
                 times[step] = (self.folder.path / entry.file).stat().st_mtime if entry else 0.0
         return max(times, key=times.__getitem__)
 
     def settings_left(self, part: Part) -> list[float]:
-        return advice.settings_left(part, self.folder.points[part], self.results)
+        return advice.settings_left(self.procedure, part, self.folder.points[part], self.results)
+
+    def runs_left(self) -> list[Orifices]:
+        return advice.runs_left(self.procedure, self.results)
 
     def progress(self) -> dict[Step, tuple[int, int]]:
         """For each part, how many of its settings are done, and how many it has."""
         left = {step: len(self.settings_left(part)) for step, part in PARTS.items()}
-        left[Step.BLEEDDOWN] = len(advice.runs_left(self.results))
-        return {step: (wanted - left[step], wanted) for step, wanted in _WANTED.items()}
+        left[Step.BLEEDDOWN] = len(self.runs_left())
+        wanted = {
+            Step.NOZZLE: len(self.procedure.sweep_pressures),
+            Step.ORIFICE: len(self.procedure.differentials),
+            Step.CALIBRATION: len(self.procedure.calibration_pressures),
+            Step.BLEEDDOWN: len(self.procedure.runs),
+        }
+        steps = steps_of(self.procedure)[1:-1]
+        return {step: (wanted[step] - left[step], wanted[step]) for step in steps}
 
     def poll(self) -> None:
         if self._moving is not None:

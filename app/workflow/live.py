@@ -4,19 +4,18 @@ from enum import Enum, auto
 
 import numpy as np
 
-from app.workflow import steps
 from reduction.arrays import Floats
+from reduction.experiment import Procedure
 from reduction.files import CalibrationPoints, Source
 from reduction.flow import AIR, handout
 from reduction.parts import Calibration
 from reduction.parts.fall_detection import find_falls
-from reduction.parts.tank import CLOSING_PRESSURE, START_PRESSURE
 from reduction.stats import fit_line
 from reduction.units import PSI
 
 
 def _nominal() -> Calibration:
-    pressure = np.array(steps.CALIBRATION_PRESSURES)
+    pressure = np.linspace(0.0, 1e6, 5)
     signal, none = pressure / PSI * 1e-3, np.zeros(len(pressure), dtype=bool)
     points = CalibrationPoints(
         source=Source("nominal"), excluded=none, notes=(), pressure=pressure, signal=signal
@@ -38,18 +37,22 @@ class Cue(Enum):
     STOP = auto()
 
 
-def cue_before_run(gauge_pressure: float) -> Cue:
-    return Cue.RECORD if gauge_pressure >= START_PRESSURE - 5 * PSI else Cue.FILL
+def cue_before_run(procedure: Procedure, gauge_pressure: float) -> Cue:
+    return Cue.RECORD if gauge_pressure >= procedure.start_pressure - procedure.margin else Cue.FILL
 
 
-def cue_during_run(times: Floats, gauge_pressures: Floats) -> Cue:
-    if len(times) < 2 or gauge_pressures[-1] > gauge_pressures.max() - 2 * PSI:
+def cue_during_run(
+    procedure: Procedure, duration: float, times: Floats, gauge_pressures: Floats
+) -> Cue:
+    """`duration` is how long the run is expected to take, in s."""
+    if len(times) < 2 or gauge_pressures[-1] > gauge_pressures.max() - 0.4 * procedure.margin:
         return Cue.OPEN
     lowest = int(np.argmin(gauge_pressures))
-    if gauge_pressures[lowest] > CLOSING_PRESSURE:
-        # The smallest hole that is likely drops the pressure by 2 psi in 10 s.
-        fall = np.interp(times[-1] - 10.0, times, gauge_pressures) - gauge_pressures[-1]
-        return Cue.WAIT if fall > 1 * PSI else Cue.STALLED
+    if gauge_pressures[lowest] > procedure.closing_pressure:
+        # In a tenth of a run the pressure falls by some 0.7 margins, even near its end.
+        earlier = times[-1] - max(0.1 * duration, 10.0)
+        fall = np.interp(earlier, times, gauge_pressures) - gauge_pressures[-1]
+        return Cue.WAIT if fall > 0.2 * procedure.margin else Cue.STALLED
     return Cue.STOP if times[-1] - times[lowest] > 2.0 else Cue.CLOSE
 
 

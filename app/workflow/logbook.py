@@ -14,9 +14,11 @@ from app.workflow import settling
 from app.workflow.advice import sweep_label
 from app.workflow.readings import instruments
 from app.workflow.runs import ActiveRun, RecordedRun, TypedRun
+from app.workflow.steps import columns_of
 from drivers.workers import Worker
 from reduction import InputError
-from reduction.parts.tank import Orifices, orifice_label
+from reduction.experiment import Procedure
+from reduction.experiment.procedure import Orifices
 from reduction.units import PSI
 
 _AVERAGED_SECONDS = {Part.NOZZLE: 4.0, Part.ORIFICE: 4.0, Part.CALIBRATION: 2.0}
@@ -26,14 +28,6 @@ _STEADINESS = {
     "flow": settling.FLOW,
     "pressure": settling.CALIBRATION_PRESSURE,
     "signal": settling.SIGNAL,
-}
-# What this rig can show. A typed value outside it is a slip of the hand or a wrong unit.
-_POSSIBLE = {
-    "upstream_pressure": (-2 * PSI, 150 * PSI),
-    "back_pressure": (-2 * PSI, 150 * PSI),
-    "pressure": (-2 * PSI, 150 * PSI),
-    "temperature": (263.0, 333.0),
-    "differential": (1.0, 25e3),
 }
 UNSETTLED = "recorded before the readings had settled"
 
@@ -54,6 +48,7 @@ def start_experiment(
         settings["simulated"] = True
     settings["ambient"] = {"pressure": pressure, "temperature": temperature}
     settings["apparatus"] = dict(station.config.apparatus_table)
+    settings["procedure"] = station.config.procedure.as_table()
     return ExperimentFolder.create(path, settings)
 
 
@@ -63,6 +58,7 @@ class Logbook:
     def __init__(self, station: Station, folder: ExperimentFolder) -> None:
         self.station = station
         self.folder = folder
+        self.procedure = folder.experiment.procedure
         self.run: ActiveRun | None = None  # until its file is complete
         self._instruments = instruments(station)
 
@@ -85,8 +81,17 @@ class Logbook:
         latest = worker.latest() if worker else None
         return latest.value if latest else None
 
+    @property
+    def runs_are_typed(self) -> bool:
+        """Whether runs are read off the tank's gauge, for lack of a transducer or a calibration."""
+        return self.reading("signal") is None or "calibration" not in self.procedure.parts
+
+    def columns(self, part: Part) -> tuple[str, ...]:
+        """The readings that make one point of a part."""
+        return columns_of(self.procedure, part)
+
     def is_steady(self, part: Part) -> bool:
-        names = (name for name in COLUMNS[part] if name in self._instruments)
+        names = (name for name in self.columns(part) if name in self._instruments)
         return all(_STEADINESS[name].holds(self._instruments[name]) for name in names)
 
     def last_temperature(self) -> float | None:
@@ -98,19 +103,21 @@ class Logbook:
     def record_point(self, part: Part, typed: Mapping[str, float]) -> Point:
         """Stores the instruments' averaged readings, and `typed` SI values for all the rest."""
         self._check_allowed(part)
-        values, stood_in = {}, []
-        for name in COLUMNS[part]:
+        values, stood_in = dict.fromkeys(COLUMNS[part], math.nan), []
+        for name in self.columns(part):
             worker = self._instruments.get(name)
             value = worker.average(_AVERAGED_SECONDS[part]) if worker else None
             if value is None and worker is not None and not worker.manual:
                 stood_in.append(f"{name.replace('_', ' ')} typed")
-            values[name] = _checked(name, typed.get(name)) if value is None else value
+            values[name] = (
+                _checked(self.procedure, name, typed.get(name)) if value is None else value
+            )
         sweep = ""
         if part is Part.NOZZLE:
             if values["back_pressure"] > values["upstream_pressure"] + PSI:
                 raise InputError("The back pressure cannot be above the upstream pressure.")
             labels = (point.sweep for point in self.folder.points[part])
-            sweep = sweep_label(values["upstream_pressure"], labels)
+            sweep = sweep_label(self.procedure, values["upstream_pressure"], labels)
         notes = [*stood_in, *[UNSETTLED] * (not self.is_steady(part))]
         point = Point(values, sweep, note="; ".join(notes))
         self.folder.add_point(part, point, self._header(part))
@@ -127,9 +134,11 @@ class Logbook:
             raise InputError("The last run is still being saved.")
         if not orifices:
             raise InputError("Choose the orifice that you are going to open.")
-        stem = "+".join(orifice_label((d,)).removesuffix(" in") for d in orifices)
+        stem = "+".join(
+            self.procedure.label((d,)).removesuffix(" in").replace(" ", "") for d in orifices
+        )
         name = self.folder.unused_name(f"bleeddown-{stem}")
-        kind = TypedRun if self.reading("signal") is None else RecordedRun
+        kind = TypedRun if self.runs_are_typed else RecordedRun
         self.run = kind(self.station, self.folder, name, orifices)
         return self.run
 
@@ -178,7 +187,9 @@ class Logbook:
     def _header(self, part: Part) -> dict[str, object]:
         header: dict[str, object] = {"simulated": self.folder.simulated}
         if self.refusal is None:
-            used = (self._instruments[name] for name in COLUMNS[part] if name in self._instruments)
+            used = (
+                self._instruments[name] for name in self.columns(part) if name in self._instruments
+            )
             header["instrument"] = "; ".join(map(_describe, used))
         return header
 
@@ -189,11 +200,17 @@ def _describe(worker: Worker) -> str:
     return f"{worker.name} = {what}"
 
 
-def _checked(name: str, value: float | None) -> float:
+def _checked(procedure: Procedure, name: str, value: float | None) -> float:
     words = {"temperature": "inlet temperature T₁"}.get(name, name.replace("_", " "))
     if value is None:
         raise InputError(f"Type the {words} first.")
-    lowest, highest = _POSSIBLE.get(name, (-math.inf, math.inf))
+    # What this rig can show. A typed value outside it is a slip or is in the wrong unit.
+    possible = {
+        "temperature": (263.0, 333.0),
+        "differential": (1.0, 11 * max(procedure.differentials, default=0.0)),
+    }
+    gauge = (-2 * PSI, 1.5 * procedure.supply_pressure)
+    lowest, highest = gauge if "pressure" in name else possible.get(name, (-math.inf, math.inf))
     if not lowest < value < highest:
         raise InputError(
             f"That {words} is not possible on this rig. Check the number and its unit."

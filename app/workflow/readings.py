@@ -3,11 +3,10 @@
 import math
 
 from app.acquisition import Station
-from app.display import DisplayUnits, unit_label
-from app.workflow.steps import SUPPLY_PRESSURE
+from app.display import DisplayUnits, format_setting, unit_label
 from drivers.workers import State, Worker
 from reduction.parts import Calibration
-from reduction.units import PSI, from_si
+from reduction.units import from_si
 
 # By the names of the tables' columns.
 TITLES = {
@@ -50,8 +49,8 @@ def shown(value: float, unit: str) -> str:
     return f"{digits(value, unit)} {unit_label(unit)}"
 
 
-def setting(value: float, unit: str) -> str:
-    """A pressure to aim for, in whole units."""
+def whole_units(value: float, unit: str) -> str:
+    """A reading as coarse as a dial gauge's."""
     return f"{from_si(value, unit):z.0f} {unit_label(unit)}"
 
 
@@ -65,16 +64,16 @@ def state_of(worker: Worker) -> str:
 
 def alerts(station: Station, calibration: Calibration, units: DisplayUnits) -> list[str]:
     """Pressures above the supply's, and whatever an instrument has to complain of."""
-    found = []
+    found, supply = [], station.config.procedure.supply_pressure
     for name, worker in instruments(station).items():
         status, latest = worker.status, worker.latest()
         if latest is not None and name != "flow":
             signal = name == "signal"
             pressure = calibration.gauge_pressure(latest.value) if signal else latest.value
-            if pressure > SUPPLY_PRESSURE + 0.5 * PSI:
+            if pressure > 1.005 * supply:
                 found.append(
                     f"{TITLES[name]} reads {shown(pressure, units.gauge)}, above the "
-                    f"{setting(SUPPLY_PRESSURE, units.gauge)} supply. Turn the regulator down."
+                    f"{format_setting(supply, units.gauge)} supply. Turn the regulator down."
                 )
         if status.state is State.LOST:
             meanwhile = "a run gets a marked gap" if name == "signal" else "type its reading"

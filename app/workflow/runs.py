@@ -12,7 +12,7 @@ from app.folder import ExperimentFolder, Point
 from app.folder.tables import typed_run_csv
 from drivers import Block
 from reduction import InputError
-from reduction.parts.tank import Orifices, orifice_label
+from reduction.experiment.procedure import Orifices
 
 PRE_TRIGGER = 5.0  # s kept from before Record was pressed
 
@@ -64,7 +64,7 @@ class RecordedRun(ActiveRun):
         self, station: Station, folder: ExperimentFolder, file: str, orifices: Orifices
     ) -> None:
         super().__init__(station, folder, file, orifices)
-        header = {"orifices": orifice_label(orifices)}
+        header = {"orifices": folder.experiment.procedure.label(orifices)}
         self.recorder = station.record(folder.path / file, header, pre_trigger=PRE_TRIGGER)
         self._arrived: deque[Block] = deque()
         self._unsubscribe = station.transducer.subscribe(self._arrived.append, PRE_TRIGGER)

@@ -1,26 +1,31 @@
-"""The procedure done on the simulated rig by a careful pair of operator.
+"""Operates the simulated rig's valves through the procedure, for the demo and the tour.
 
 Each step is a generator that yields the seconds to wait on the rig's clock, so the demo can skip
 through the waits and the window can play them out.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from app.acquisition import Station
+from app.acquisition.simulation import hole_valves
 from app.folder import Part
-from app.workflow import steps
 from app.workflow.logbook import Logbook
-from app.workflow.steps import Step
-from drivers.simulated import Regulator, Rig, Throttle, Valve
-from drivers.simulated.controls import ORIFICES
-from reduction.parts.tank import END_PRESSURE, Orifices
-from reduction.units import PSI, from_si, to_si
+from app.workflow.readings import instruments
+from app.workflow.runs import TypedRun
+from app.workflow.steps import Step, expected_duration, readings_of, steps_of, suggested_rate
+from drivers.simulated import Regulator, Rig, RigSettings, Throttle, Valve
+from reduction.experiment.procedure import Orifices
+from reduction.units import from_si, to_si
 
 Script = Iterator[float]
 
-_LONGEST_WAIT = 900.0  # s; somebody may have shut a valve behind our back
+_LONGEST_WAIT = 900.0  # s; during the tour, the user may have shut a valve
+_TYPED_ROWS = 30
+# In the tour's order: the tank comes first, since a bleed-down is the thing to see.
+_TOUR_SPEEDS = {Step.CALIBRATION: 20, Step.BLEEDDOWN: 20, Step.NOZZLE: 100, Step.ORIFICE: 50}
 
 
 def room_readings(rig: Rig) -> tuple[str, str]:
@@ -37,26 +42,39 @@ class SimulatedOperator:
 
     def __init__(self, logbook: Logbook, rig: Rig) -> None:
         self._logbook = logbook
+        self._procedure = logbook.procedure
         self._rig = rig
         self._random = np.random.default_rng([abs(rig.settings.seed), *b"hand"])
 
     def whole_procedure(self) -> Script:
-        yield from self.nozzle()
-        yield from self.orifice_meter()
-        yield from self.calibration()
-        for orifices in steps.RUNS:
-            yield from self.bleeddown(orifices)
+        for step in steps_of(self._procedure)[1:-1]:
+            yield from self.part(step)
         self._rig.close(Valve.MAIN)
 
-    def nozzle(self) -> Script:
-        for pressure in steps.SWEEP_PRESSURES:
-            yield from self.sweep(pressure)
+    def part(self, step: Step, pause: float = 0.0) -> Script:
+        """Does one part, and waits `pause` seconds after each bleed-down."""
+        if step is Step.NOZZLE:
+            for pressure in self._procedure.sweep_pressures:
+                yield from self.sweep(pressure)
+        elif step is Step.ORIFICE:
+            yield from self.orifice_meter()
+        elif step is Step.CALIBRATION:
+            yield from self.calibration()
+        else:
+            for orifices in self._procedure.runs:
+                yield from self.bleeddown(orifices)
+                yield from [pause] * bool(pause)
 
     def sweep(self, upstream_pressure: float) -> Script:
-        rig, step = self._rig, steps.BACK_PRESSURE_STEP
+        rig, step = self._rig, self._procedure.back_pressure_step
         rig.open(Valve.MAIN)
         rig.set_pressure(Regulator.A1, self._roughly(upstream_pressure))
-        for back_pressure in np.arange(0, upstream_pressure - step / 2, step).tolist():
+        back_pressures = np.arange(0, upstream_pressure - step / 2, step).tolist()
+        # A coarse step may pass over the fall, which lies in the last tenth or so.
+        room = rig.settings.room_pressure
+        if back_pressures[-1] + room < 0.88 * (upstream_pressure + room):
+            back_pressures += [r * (upstream_pressure + room) - room for r in (0.88, 0.92, 0.96)]
+        for back_pressure in back_pressures:
             opening = rig.opening_for(self._roughly(back_pressure)) if back_pressure else 1.0
             rig.set_opening(Throttle.A2, opening)
             yield from self._record(Part.NOZZLE)
@@ -65,8 +83,8 @@ class SimulatedOperator:
         rig = self._rig
         rig.open(Valve.MAIN, Valve.TAPS)
         rig.set_opening(Throttle.A2, 1.0)
-        for differential in steps.DIFFERENTIALS:
-            low, high = 0.0, steps.SUPPLY_PRESSURE
+        for differential in self._procedure.differentials:
+            low, high = 0.0, self._procedure.supply_pressure
             for _ in range(14):
                 middle = (low + high) / 2
                 rig.set_pressure(Regulator.A1, middle)
@@ -79,36 +97,49 @@ class SimulatedOperator:
     def calibration(self) -> Script:
         self._rig.close(Valve.B4)
         self._rig.open(Valve.MAIN, Valve.B2, Valve.B3)
-        for pressure in steps.CALIBRATION_PRESSURES:
+        for pressure in self._procedure.calibration_pressures:
             self._rig.set_pressure(Regulator.B1, self._roughly(pressure))
             yield from self._record(Part.CALIBRATION)
 
     def bleeddown(self, orifices: Orifices) -> Script:
-        rig, logbook = self._rig, self._logbook
-        valves = [ORIFICES[steps.HOLES.index(hole)] for hole in orifices]
-        logbook.station.transducer.set_rate(steps.suggested_rate(orifices))
-        rig.close(Valve.B2, *ORIFICES)
-        rig.set_pressure(Regulator.B1, self._roughly(steps.FILL_PRESSURE))
+        rig, logbook, procedure = self._rig, self._logbook, self._procedure
+        experiment, valves = logbook.folder.experiment, hole_valves(rig, procedure, orifices)
+        logbook.station.transducer.set_rate(suggested_rate(experiment, orifices))
+        rig.close(Valve.B2, *rig.settings.hole_valves)
+        rig.set_pressure(Regulator.B1, self._roughly(procedure.fill_pressure))
         rig.open(Valve.MAIN, Valve.B3, Valve.B4, Valve.B5)
-        yield self._random.uniform(50, 70)  # until the gas has cooled
+        size = math.cbrt(rig.settings.tank_volume / RigSettings.tank_volume)
+        yield self._random.uniform(50, 70) * size  # until the gas has cooled
         rig.close(Valve.B3)
         yield 6.0
-        logbook.start_run(orifices)
-        yield self._random.uniform(2, 4)
+        run, duration = logbook.start_run(orifices), expected_duration(experiment, orifices)
+        yield from self._watch_gauge(self._random.uniform(2, 4), 3)
         rig.open(*valves)
-        closing = END_PRESSURE + self._random.uniform(0.5, 2.5) * PSI
-        for _ in range(int(_LONGEST_WAIT / 0.25)):
+        closing = procedure.end_pressure + self._random.uniform(0.1, 0.5) * procedure.margin
+        glance = duration / _TYPED_ROWS if isinstance(run, TypedRun) else min(0.25, duration / 100)
+        for _ in range(int(max(_LONGEST_WAIT, 30 * duration) / glance)):
             if rig.view().tank_gauge <= closing or not logbook.recording:
                 break
-            yield 0.25
+            yield from self._watch_gauge(glance)
         rig.close(*valves)
         yield self._random.uniform(4, 7)
         logbook.stop_run()
         while logbook.run is not None:
             yield 0.0
 
+    def _watch_gauge(self, seconds: float, readings: int = 1) -> Script:
+        """Waits. In a typed run, also types the tank's gauge so many times."""
+        run = self._logbook.run
+        if not isinstance(run, TypedRun):
+            yield seconds
+            return
+        for _ in range(readings):
+            yield seconds / readings
+            run.add(to_si(round(from_si(self._rig.view().tank_gauge, "psig"), 1), "psig"))
+
     def _roughly(self, pressure: float) -> float:
-        return pressure + float(self._random.uniform(-0.3, 0.3)) * PSI
+        error = float(self._random.uniform(-0.003, 0.003)) * self._procedure.supply_pressure
+        return max(pressure + error, 0.0)
 
     def _record(self, part: Part) -> Script:
         pause = 4.0 if part is Part.CALIBRATION else 15.0
@@ -116,26 +147,30 @@ class SimulatedOperator:
             yield pause
             if self._logbook.is_steady(part):
                 break
-        view = self._rig.view()
+        view, unit = self._rig.view(), self._procedure.differential_unit
+        places = 2 - math.floor(math.log10(from_si(view.water_manometer or 1.0, unit)))
+        height = round(from_si(view.water_manometer, unit), max(places, 1))
         typed = {
             "temperature": to_si(round(from_si(view.inlet_temperature, "degF"), 1), "degF"),
-            "differential": to_si(round(from_si(view.water_manometer, "inH2O"), 1), "inH2O"),
+            "differential": to_si(height, unit),
         }
         self._logbook.record_point(part, typed)
 
 
 def can_tour(station: Station) -> bool:
-    """Whether every instrument is a simulated one."""
-    typed = any(worker.manual for worker in station.workers.values())
+    """Whether every instrument that the procedure reads is a simulated one."""
+    needed = readings_of(station.config.procedure)
+    typed = any(worker.manual for name, worker in instruments(station).items() if name in needed)
     return station.rig is not None and not station.config.has_hardware and not typed
 
 
 class Tour:
-    """Takes the tank first, since a bleed-down is the thing to see. About a minute and a half."""
+    """Plays the whole experiment in the window, faster than real time."""
 
     def __init__(self, logbook: Logbook) -> None:
         assert logbook.station.rig is not None
-        self.step = Step.CALIBRATION
+        self._steps = [step for step in _TOUR_SPEEDS if step.part in logbook.procedure.parts]
+        self.step = self._steps[0]
         self._station = logbook.station
         self._speed_before = self._station.clock.speed
         self._script = self._play(SimulatedOperator(logbook, logbook.station.rig))
@@ -151,19 +186,9 @@ class Tour:
         self._station.set_speed(self._speed_before)
 
     def _play(self, operator: SimulatedOperator) -> Script:
-        self._enter(Step.CALIBRATION, 20)
-        yield from operator.calibration()
-        self._enter(Step.BLEEDDOWN, 20)
-        for orifices in steps.RUNS:
-            yield from operator.bleeddown(orifices)
-            yield 30.0  # to show its fit
-        self._enter(Step.NOZZLE, 100)
-        yield from operator.nozzle()
-        self._enter(Step.ORIFICE, 50)
-        yield from operator.orifice_meter()
+        for step in self._steps:
+            self.step = step
+            self._station.set_speed(_TOUR_SPEEDS[step])
+            yield from operator.part(step, pause=30.0)  # time to see each run's fit
         yield 60.0
         self.step = Step.FINISH
-
-    def _enter(self, step: Step, speed: float) -> None:
-        self.step = step
-        self._station.set_speed(speed)

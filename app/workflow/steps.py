@@ -1,21 +1,17 @@
-"""What the procedure asks for, and which valves to set for it."""
+"""The station's pages, what each asks for, and which valves to set for it."""
 
+import math
 from enum import StrEnum
 
-from reduction.parts.tank import Orifices
-from reduction.units import INCH, INCH_OF_WATER, PSI
+from app.folder import Part
+from app.folder.tables import COLUMNS
+from reduction.experiment import Experiment, Procedure
+from reduction.experiment.procedure import Orifices
+from reduction.parts.tank import ideal_k_prime
 
-SUPPLY_PRESSURE = 100 * PSI
-FILL_PRESSURE = 95 * PSI
-SWEEP_PRESSURES = tuple(psig * PSI for psig in (90, 70, 55, 40))
-BACK_PRESSURE_STEP = 5 * PSI
-WANTED_PRECISION = 2 * PSI  # of a critical back pressure
-DIFFERENTIALS = tuple(inches * INCH_OF_WATER for inches in (3, 6, 9))
-CALIBRATION_PRESSURES = tuple(psig * PSI for psig in range(20, 91, 10))
-
-HOLES: Orifices = (0.030 * INCH, 0.040 * INCH, 0.055 * INCH, None)
-RUNS: tuple[Orifices, ...] = (HOLES[:1], HOLES[1:2], HOLES[2:3], HOLES[:2], HOLES[3:])
 RATES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)  # Hz
+_ROWS_IN_A_RUN = 450
+_USUAL_COEFFICIENT = 0.88  # a real hole's K′ over an ideal one's
 
 
 class Step(StrEnum):
@@ -28,8 +24,13 @@ class Step(StrEnum):
     BLEEDDOWN = "Bleed-down"
     FINISH = "Finish"
 
+    @property
+    def part(self) -> str:
+        """Its name in `Procedure.parts`."""
+        return self.name.lower()
 
-VALVES = {
+
+_INSTRUCTIONS = {
     Step.NOZZLE: (
         "Main valve and 3A open. Set the upstream pressure P₁ with regulator 1A, starting with 2A "
         "wide open. Then close 2A a little for each higher back pressure P₂."
@@ -49,14 +50,40 @@ VALVES = {
 }
 
 
-def suggested_rate(orifices: Orifices) -> int:
-    """A rate that gives a run some 500 rows. The unknown hole is taken to be a large one."""
-    area = sum((d or 0.06 * INCH) ** 2 for d in orifices) / INCH**2
-    return next((rate for rate in RATES if rate >= 4500 * area), RATES[-1])
+def steps_of(procedure: Procedure) -> list[Step]:
+    """The pages of this procedure, in order."""
+    return [Step.START, *(Step[part.upper()] for part in procedure.parts), Step.FINISH]
 
 
-def same_holes(one: Orifices, other: Orifices) -> bool:
-    def key(orifices: Orifices) -> list[float]:
-        return sorted(round(d or 0.0, 6) for d in orifices)
+def instructions(procedure: Procedure, step: Step) -> str:
+    """Which valves to set for a part: the course's own text, or else ours."""
+    return procedure.instructions.get(step.part, _INSTRUCTIONS[step])
 
-    return key(one) == key(other)
+
+def columns_of(procedure: Procedure, part: Part) -> tuple[str, ...]:
+    """The readings that make one point. The nozzle's are taken only where there is a nozzle."""
+    if part is Part.ORIFICE and "nozzle" not in procedure.parts:
+        return ("differential", "flow")
+    return COLUMNS[part]
+
+
+def readings_of(procedure: Procedure) -> set[str]:
+    """The names of all the readings that this procedure takes."""
+    parts = [Part(part) for part in procedure.parts if part != "bleeddown"]
+    return {name for part in parts for name in columns_of(procedure, part)}
+
+
+def expected_duration(experiment: Experiment, orifices: Orifices) -> float:
+    """Roughly how long a run takes, in s. The unknown hole is taken to be a large one."""
+    procedure, room = experiment.procedure, experiment.ambient
+    unknown = 1.1 * max(filter(None, (*procedure.holes, *orifices)))
+    area = sum((hole or unknown) ** 2 for hole in orifices)
+    k_prime = _USUAL_COEFFICIENT * ideal_k_prime(experiment.apparatus.tank_volume, room.temperature)
+    ratio = (procedure.end_pressure + room.pressure) / (procedure.start_pressure + room.pressure)
+    return math.log(ratio) / (k_prime * area)
+
+
+def suggested_rate(experiment: Experiment, orifices: Orifices) -> int:
+    """A collection rate in Hz that gives a run some 500 rows."""
+    least = _ROWS_IN_A_RUN / expected_duration(experiment, orifices)
+    return next((rate for rate in RATES if rate >= least), RATES[-1])

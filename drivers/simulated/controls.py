@@ -1,10 +1,14 @@
-"""Everything on the rig that a hand can turn, by the handout's names."""
+"""The rig's valves and regulators, by the handout's names."""
 
 from enum import StrEnum
 
 
 class Valve(StrEnum):
-    """Either open or shut."""
+    """A valve that is either open or shut.
+
+    The valves of the tank's holes are named by `RigSettings.holes`. The `ORIFICE_` members are
+    their names on the ChE 253M rig.
+    """
 
     MAIN = "main"
     TAPS = "taps"  # the pair between the orifice meter and its water manometer
@@ -33,5 +37,3 @@ class Throttle(StrEnum):
 
 
 Control = Valve | Regulator | Throttle
-
-ORIFICES = (Valve.ORIFICE_030, Valve.ORIFICE_040, Valve.ORIFICE_055, Valve.ORIFICE_UNKNOWN)

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from drivers.clock import Clock
 from drivers.simulated import nozzle_line
 from drivers.simulated.air import R, circle
-from drivers.simulated.controls import ORIFICES, Control, Regulator, Throttle, Valve
+from drivers.simulated.controls import Control, Regulator, Throttle, Valve
 from drivers.simulated.settings import RigSettings
 from drivers.simulated.tank import Tank
 
+_LINE_VALVES = (Valve.MAIN, Valve.TAPS, Valve.B2, Valve.B3, Valve.B4, Valve.B5)
 _TRACE_POINTS = 20_000  # a quarter of an hour of bleeding, at the least
 
 
@@ -56,7 +57,11 @@ class Rig:
         self.settings = settings
         self.clock = clock
         self._lock = threading.Lock()
-        self._controls: dict[Control, float] = dict.fromkeys([*Valve, *Regulator, *Throttle], 0.0)
+        self._hole_areas = _effective_areas(settings)
+        self._valves = {*_LINE_VALVES, *self._hole_areas}
+        self._controls: dict[str, float] = dict.fromkeys(
+            [*self._valves, *Regulator, *Throttle], 0.0
+        )
         self._controls.update({Throttle.A2: 1.0, Throttle.A3: 1.0, Valve.B5: 1.0})
         self._unplugged: set[str] = set()
         self._time = clock.now()
@@ -67,11 +72,35 @@ class Rig:
         self._trace: list[float] = []
         self._follow_controls()
 
-    def open(self, *valves: Valve) -> None:
-        self._turn(dict.fromkeys(map(Valve, valves), 1.0))
+    def open(self, *valves: Valve | str) -> None:
+        """Opens valves.
 
-    def close(self, *valves: Valve) -> None:
-        self._turn(dict.fromkeys(map(Valve, valves), 0.0))
+        Parameters
+        ----------
+        *valves : Valve or str
+            A hole's valve is one of `settings.hole_valves`.
+
+        Raises
+        ------
+        ValueError
+            If the rig has no such valve.
+        """
+        self._turn_valves(valves, 1.0)
+
+    def close(self, *valves: Valve | str) -> None:
+        """Shuts valves.
+
+        Parameters
+        ----------
+        *valves : Valve or str
+            A hole's valve is one of `settings.hole_valves`.
+
+        Raises
+        ------
+        ValueError
+            If the rig has no such valve.
+        """
+        self._turn_valves(valves, 0.0)
 
     def set_pressure(self, regulator: Regulator, pressure: float) -> None:
         """Set a regulator, in gauge Pa. It can give no more than the supply has."""
@@ -84,10 +113,10 @@ class Rig:
             raise ValueError(f"the opening of {throttle} runs from 0 to 1, not to {opening}")
         self._turn({Throttle(throttle): opening})
 
-    def is_open(self, valve: Valve) -> bool:
+    def is_open(self, valve: Valve | str) -> bool:
         return self._controls[valve] > 0
 
-    def setting(self, control: Control) -> float:
+    def setting(self, control: Control | str) -> float:
         """A regulator's gauge pressure, a throttle's opening, or 1 for a valve that is open."""
         return self._controls[control]
 
@@ -153,7 +182,12 @@ class Rig:
             known_times, known = self._trace_times[first:stop], self._trace[first:stop]
         return np.interp(times, known_times, known)
 
-    def _turn(self, changes: dict[Control, float]) -> None:
+    def _turn_valves(self, valves: tuple[str, ...], setting: float) -> None:
+        if unknown := set(valves) - self._valves:
+            raise ValueError(f"the rig has no valve {min(unknown)!r}")
+        self._turn(dict.fromkeys(valves, setting))
+
+    def _turn(self, changes: dict[str, float]) -> None:
         with self._lock:
             self._catch_up()
             self._controls.update(changes)
@@ -175,8 +209,7 @@ class Rig:
         self._joined_to_tank = self.is_open(Valve.B4) and self.is_open(Valve.B5)
         fed = self._joined_to_tank and self.is_open(Valve.B3) and self._regulated > 0
         self._feed = rig.room_pressure + self._regulated if fed else 0.0
-        holes = zip(ORIFICES, rig.hole_diameters, rig.hole_coefficients, strict=True)
-        self._hole_area = sum(c * circle(d) for valve, d, c in holes if self.is_open(valve))
+        self._hole_area = sum(a for valve, a in self._hole_areas.items() if self.is_open(valve))
         self._follow_tank()
 
     def _follow_tank(self) -> None:
@@ -200,3 +233,14 @@ class Rig:
             taken = self._tank.step(remaining, self._feed, self._hole_area)
             self._time = now if taken == remaining else self._time + taken
             self._follow_tank()
+
+
+def _effective_areas(settings: RigSettings) -> dict[str, float]:
+    """C_d·A of each hole, by its valve's name."""
+    valves, coefficients = settings.hole_valves, settings.hole_coefficients
+    if len(set(coefficients)) == 1:
+        coefficients = coefficients[:1] * len(valves)
+    if len(coefficients) != len(valves):
+        raise ValueError(f"hole_coefficients needs {len(valves)} values, one for each hole")
+    holes = zip(valves, settings.hole_diameters, coefficients, strict=True)
+    return {valve: coefficient * circle(diameter) for valve, diameter, coefficient in holes}

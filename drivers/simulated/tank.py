@@ -6,7 +6,7 @@ from drivers.constants import PSI
 from drivers.simulated.air import CP, CV, R, mass_flux
 from drivers.simulated.settings import RigSettings
 
-_FULL_FEED = 0.009  # kg/s through regulator 1B, wide open...
+_FULL_FEED = 0.009 / 10.3e-3  # kg/s for each m³ of tank, with regulator 1B wide open...
 _DROOP = 15 * PSI  # ...which it is once its outlet has fallen this far below its setting
 _CONDUCTIVITY, _VISCOSITY, _PRANDTL = 0.026, 1.83e-5, 0.71
 _LEAST_FILM_COEFFICIENT = 2.0  # W/(m² K)
@@ -49,7 +49,7 @@ class Tank:
         rig = self._rig
         density = mass / rig.tank_volume
         pressure = density * R * temperature
-        entering = _FULL_FEED * min(max(feed - pressure, 0.0) / _DROOP, 1.0)
+        entering = _FULL_FEED * rig.tank_volume * min(max(feed - pressure, 0.0) / _DROOP, 1.0)
         leaving = self._leaving(pressure, temperature, hole_area) if hole_area else 0.0
 
         # Turbulent natural convection, Nu = 0.13 Ra^(1/3), in which the length cancels.

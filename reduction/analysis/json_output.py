@@ -2,6 +2,7 @@
 
 from reduction.analysis.results import Results
 from reduction.documents import Json, document, estimate_json, number_json
+from reduction.experiment import Procedure
 from reduction.parts import (
     Calibration,
     Comparison,
@@ -34,6 +35,7 @@ def results_json(results: Results) -> Json:
             "temperature": estimate_json(experiment.ambient.temperature, "degF"),
         },
     }
+    body["procedure"] = _procedure_json(experiment.procedure)
     if results.calibration:
         body["calibration"] = calibration_json(results.calibration)
     if results.tank:
@@ -58,6 +60,15 @@ def results_json(results: Results) -> Json:
     ]
     body["inputs"] = [{"file": source.name, "sha256": source.sha256} for source in results.sources]
     return document(body, results.warnings)
+
+
+def _procedure_json(procedure: Procedure) -> Json:
+    body: Json = {"title": procedure.title, "parts": list(procedure.parts)}
+    if procedure.runs:
+        body["runs"] = [procedure.label(run) for run in procedure.runs]
+        body["start_pressure"] = estimate_json(procedure.start_pressure, "psig")
+        body["end_pressure"] = estimate_json(procedure.end_pressure, "psig")
+    return body
 
 
 def calibration_json(calibration: Calibration) -> Json:

@@ -39,6 +39,12 @@ from reduction.problems import SIMULATED, InputError, NotEnoughDataError, Notice
 _Data = TypeVar("_Data", bound=Points | Capture)
 _Result = TypeVar("_Result")
 _TOO_LITTLE = (NoDataError, NotEnoughDataError)
+_CONTENTS = {
+    "calibration": "transducer calibration",
+    "nozzle": "nozzle sweeps",
+    "orifice": "orifice meter readings",
+    "bleeddown": "bleed-downs",
+}
 
 
 def reduce_experiment(
@@ -53,19 +59,18 @@ def reduce_experiment(
     with open_experiment(Path(path)) as folder:
         experiment = load_experiment(folder)
         ambient, apparatus = experiment.ambient, experiment.apparatus
+        procedure = experiment.procedure
         files = _Files(folder, experiment)
         calibration = files.part(
-            "transducer calibration", experiment.calibration, read_calibration, calibrate
+            "calibration", read_calibration, partial(calibrate, procedure=procedure)
         )
         nozzle = files.part(
-            "nozzle sweeps",
-            experiment.nozzle,
+            "nozzle",
             read_nozzle_points,
-            partial(reduce_nozzle, ambient=ambient),
+            partial(reduce_nozzle, ambient=ambient, procedure=procedure),
         )
         orifice = files.part(
-            "orifice meter readings",
-            experiment.orifice,
+            "orifice",
             read_orifice_points,
             partial(reduce_orifice_meter, ambient=ambient, apparatus=apparatus),
         )
@@ -82,8 +87,8 @@ def reduce_experiment(
         better = refine(experiment, calibration, tank, nozzle, orifice)
 
     warnings = [*experiment.warnings, *files.warnings]
-    if not runs:
-        warnings.append(_missing("bleed-downs"))
+    if not runs and "bleeddown" in procedure.parts:
+        warnings.append(_missing("bleeddown"))
     kept = [outcome for outcome in outcomes if not outcome.entry.exclude]
     for part in (calibration, nozzle, flow_line, orifice, *kept, tank, better):
         warnings += part.warnings if part else ()
@@ -104,8 +109,9 @@ def reduce_experiment(
     return results
 
 
-def _missing(title: str, reason: str = "") -> Notice:
-    return Notice("part-missing", f"No {title}: that part is left out. {reason}".removesuffix(". "))
+def _missing(part: str, reason: str = "") -> Notice:
+    message = f"No {_CONTENTS[part]}: that part is left out. {reason}"
+    return Notice("part-missing", message.removesuffix(". "))
 
 
 class _Files:
@@ -120,17 +126,18 @@ class _Files:
 
     def part(
         self,
-        title: str,
-        entry: DataFile | None,
+        name: str,
         reader: Callable[..., _Data],
         reduce: Callable[[_Data], _Result],
     ) -> _Result | None:
+        entry: DataFile | None = getattr(self._experiment, name)
         try:
             if entry is not None:
                 return reduce(self._read(entry, reader, ambient=self._experiment.ambient.pressure))
-            self.warnings.append(_missing(title))
+            if name in self._experiment.procedure.parts:
+                self.warnings.append(_missing(name))
         except _TOO_LITTLE as error:
-            self.warnings.append(_missing(title, str(error)))
+            self.warnings.append(_missing(name, str(error)))
         return None
 
     def run(self, entry: RunEntry, calibration: Calibration | None) -> RunOutcome:
@@ -145,7 +152,7 @@ class _Files:
             left_out = Notice("run-left-out", f"{error}. The run is left out")
             warnings = (*(trace.warnings if trace else ()), left_out)
             return RunOutcome(entry, trace, problem=str(error), warnings=warnings)
-        fitted = TankRun(run, entry.orifices, entry.note)
+        fitted = TankRun(run, entry.orifices, entry.note, self._experiment.procedure)
         return RunOutcome(entry, trace, fitted, warnings=(*trace.warnings, *run.warnings))
 
     def _choose(self, entry: RunEntry, trace: Trace) -> Run:

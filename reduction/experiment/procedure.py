@@ -88,6 +88,11 @@ class Procedure:
         return None in self.holes
 
     @property
+    def combinations(self) -> tuple[Orifices, ...]:
+        """The runs that open several known holes together."""
+        return tuple(run for run in self.runs if len(run) > 1 and None not in run)
+
+    @property
     def margin(self) -> float:
         """How closely a run's start and end can be met by hand: a twelfth of its span, in Pa."""
         return (self.start_pressure - self.end_pressure) / 12
@@ -115,6 +120,22 @@ class Procedure:
         str
         """
         return " + ".join(map(self._hole_name, orifices))
+
+    def size_text(self, diameter: float) -> str:
+        """A measured diameter for a message, in the unit of this procedure's holes.
+
+        Parameters
+        ----------
+        diameter : float
+            m.
+
+        Returns
+        -------
+        str
+        """
+        if self._has_metric_holes:
+            return f"{from_si(diameter, 'mm'):.2f} mm"
+        return f"{from_si(diameter, 'in'):.3f} in"
 
     def runs_missing(self, done: Iterable[Orifices]) -> list[Orifices]:
         """The runs that are still to do. A run that is listed twice must be done twice.
@@ -162,6 +183,10 @@ class Procedure:
             table[key] = self._as_text(key)
         return table | ({"instructions": dict(self.instructions)} if self.instructions else {})
 
+    @property
+    def _has_metric_holes(self) -> bool:
+        return any(name.endswith("mm") for name in self.hole_names.values())
+
     def _as_text(self, key: str) -> Any:
         if key == "runs":
             return [[self._hole_name(hole) for hole in run] for run in self.runs]
@@ -180,9 +205,9 @@ class Procedure:
         for diameter, name in self.hole_names.items():
             if same_holes((diameter,), (hole,)):
                 return name
-        if any(name.endswith("mm") for name in self.hole_names.values()):
-            return _size_text(round(from_si(hole, "mm"), 3), "mm")
-        return _size_text(round(from_si(hole, "in"), 4), "in")
+        if self._has_metric_holes:
+            return _nominal_size(round(from_si(hole, "mm"), 3), "mm")
+        return _nominal_size(round(from_si(hole, "in"), 4), "in")
 
 
 def same_holes(one: Orifices, other: Orifices) -> bool:
@@ -271,15 +296,15 @@ def _defaults() -> dict[str, Any]:
 
 def _diameter(hole: Quantity | None, known: Iterable[float]) -> float | None:
     """One value for each hole, however each run spells it."""
-    return hole and next(d for d in known if same_holes((d,), (hole.si,)))
+    return None if hole is None else next(d for d in known if same_holes((d,), (hole.si,)))
 
 
 def _typed_hole_name(hole: Quantity) -> str:
     unit = "in" if hole.unit.name in ("in", "ft") else "mm"
-    return _size_text(from_si(hole.si, unit), unit)
+    return _nominal_size(from_si(hole.si, unit), unit)
 
 
-def _size_text(size: float, unit: str) -> str:
+def _nominal_size(size: float, unit: str) -> str:
     """With at least the decimals that drills are marked with: 0.125 in, 2.0 mm."""
     whole, _, decimals = f"{size:.6f}".rstrip("0").partition(".")
     return f"{whole}.{decimals.ljust(3 if unit == 'in' else 1, '0')} {unit}"

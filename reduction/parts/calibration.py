@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from reduction.arrays import Flags, Floats, Real
+from reduction.experiment.procedure import Procedure
 from reduction.files.records import CalibrationPoints
 from reduction.problems import NotEnoughDataError, Notice
 from reduction.stats import Line, fit_line
 from reduction.units import PSI, from_si
 
 _SMALLEST_DOUBT = 0.3 * PSI  # a manometer's last digits account for less
+_FEWEST_POINTS = 5
 _LARGEST_SCATTER = 0.01  # of the span
 
 
@@ -37,7 +39,7 @@ class Calibration:
         return float(used.min()), float(used.max())
 
 
-def calibrate(points: CalibrationPoints) -> Calibration:
+def calibrate(points: CalibrationPoints, procedure: Procedure | None = None) -> Calibration:
     """Least squares of pressure on signal."""
     name, used = points.source.name, ~points.excluded
     signal, pressure = points.signal[used], points.pressure[used]
@@ -48,7 +50,8 @@ def calibrate(points: CalibrationPoints) -> Calibration:
     line = fit_line(signal, pressure)
     doubtful = np.zeros_like(used)
     doubtful[used] = _off_the_line(line, signal, pressure)
-    notices = [notice.about(name) for notice in _check(line, pressure, points.pressure[doubtful])]
+    found = [*_check_count(line, procedure), *_check(line, pressure, points.pressure[doubtful])]
+    notices = [notice.about(name) for notice in found]
     return Calibration(points, line, doubtful, (*points.warnings, *notices))
 
 
@@ -67,11 +70,16 @@ def _off_the_line(line: Line, signal: Floats, pressure: Floats) -> Flags:
     return far
 
 
+def _check_count(line: Line, procedure: Procedure | None) -> list[Notice]:
+    wanted = len(procedure.calibration_pressures) if procedure else 0
+    if line.points >= min(wanted or _FEWEST_POINTS, _FEWEST_POINTS):
+        return []
+    advice = f"the procedure asks for {wanted}" if wanted else f"take {_FEWEST_POINTS} or more"
+    return [Notice("few-points", f"the line rests on {line.points} points; {advice}")]
+
+
 def _check(line: Line, pressure: Floats, doubtful: Floats) -> list[Notice]:
     notices = []
-    if line.points < 5:
-        message = f"the line rests on {line.points} points; the procedure asks for eight"
-        notices.append(Notice("few-points", message))
     if len(doubtful):
         where = ", ".join(f"{from_si(float(p), 'psig'):.1f}" for p in doubtful)
         message = f"far off the line of the other points, but used: {where} psig. Check for a slip"

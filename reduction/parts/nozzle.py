@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
+from reduction.experiment.procedure import Procedure
 from reduction.files.records import NozzlePoints, Source
 from reduction.parts.critical import (
     CriticalPoint,
@@ -31,6 +32,7 @@ class Sweep:
     readings: SweepReadings  # those rows, with absolute pressures
     critical: CriticalPoint
     ambient_pressure: float
+    procedure: Procedure | None = None
 
     @property
     def upstream_pressure(self) -> Estimate:
@@ -39,7 +41,10 @@ class Sweep:
 
     @property
     def label(self) -> str:
-        return f"{from_si(self.upstream_pressure.value or 0.0, 'psig'):.0f} psig"
+        pressure = self.upstream_pressure.value or 0.0
+        if self.procedure:
+            return self.procedure.pressure_text(pressure)
+        return f"{from_si(pressure, 'psig'):.0f} psig"
 
     @property
     def back_pressure(self) -> Floats:
@@ -84,7 +89,9 @@ class NozzleResult:
         return "met" if ratio.value > CLAIMED_RATIO else "not met"
 
 
-def reduce_nozzle(points: NozzlePoints, ambient: Conditions) -> NozzleResult:
+def reduce_nozzle(
+    points: NozzlePoints, ambient: Conditions, procedure: Procedure | None = None
+) -> NozzleResult:
     """Groups the points into sweeps and finds the critical back pressure of each."""
     name = points.source.name
     upstream = points.upstream_pressure + ambient.pressure
@@ -106,7 +113,9 @@ def reduce_nozzle(points: NozzlePoints, ambient: Conditions) -> NozzleResult:
     groups = _group(points, np.flatnonzero(usable))
     readings = [SweepReadings(upstream[r], back[r], points.flow[r], temperature[r]) for r in groups]
     found = zip(groups, readings, find_critical_points(readings), strict=True)
-    sweeps = tuple(Sweep(rows, sweep, point, ambient.pressure) for rows, sweep, point in found)
+    sweeps = tuple(
+        Sweep(rows, sweep, point, ambient.pressure, procedure) for rows, sweep, point in found
+    )
     for sweep in sweeps:
         warnings += [n.about(f"{name}, sweep at {sweep.label}") for n in sweep.critical.warnings]
 

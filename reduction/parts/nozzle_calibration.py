@@ -94,6 +94,12 @@ def calibrate_nozzle(
     x = [point.nozzle_mass_flow for point in points]
     spread = bool(x) and max(x) > (1 + _LEAST_SPREAD) * min(x)
     line = fit_line(x, [point.meter_mass_flow for point in points]) if spread else None
+    one_sweep_asked = any(
+        len(s.procedure.sweep_pressures) == 1 for s in nozzle.sweeps if s.procedure
+    )
+    if line is None and not one_sweep_asked:
+        message = "The nozzle's calibration line needs choked readings at two upstream pressures"
+        warnings.append(Notice("few-points", message))
     warnings += _check(points, line, apparatus)
     source: Literal["maker's curve", "ISO 9300"] = (
         "maker's curve" if apparatus.nozzle_k else "ISO 9300"
@@ -103,10 +109,7 @@ def calibrate_nozzle(
 
 def _check(points: list[ChokedPoint], line: Line | None, apparatus: Apparatus) -> list[Notice]:
     notices = []
-    if line is None:
-        message = "The nozzle's calibration line needs choked readings at two upstream pressures"
-        notices.append(Notice("few-points", message))
-    elif not 0.85 < line.slope < 1.15:
+    if line is not None and not 0.85 < line.slope < 1.15:
         message = (
             f"The flow meter reads {line.slope:.2f} times the nozzle's flow. Check the meter's "
             "unit and reference conditions and the throat diameter, and look for a leak"

@@ -2,34 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from reduction.arrays import Floats
 from reduction.experiment.model import Conditions
+from reduction.experiment.procedure import Orifices, Procedure, default_procedure
 from reduction.flow import AIR, Gas, handout
 from reduction.parts.bleeddown import Run
 from reduction.problems import Notice
 from reduction.stats import Estimate, mean_with_limits
-from reduction.units import INCH, PSI, from_si
-
-START_PRESSURE = 90 * PSI  # gauge; the procedure's runs go from here...
-CLOSING_PRESSURE = 35 * PSI  # ...past here, where the hand goes to the valve...
-END_PRESSURE = 30 * PSI  # ...to here
-
-Orifices = tuple[float | None, ...]  # diameters in m; None for the unknown orifice
-
-
-def orifice_label(orifices: Orifices) -> str:
-    """The holes by the names stamped on them.
-
-    >>> orifice_label((0.000762, 0.001016))
-    '0.030 in + 0.040 in'
-    """
-    return " + ".join(
-        "unknown" if d is None else f"{d / INCH:.4f}".removesuffix("0") + " in" for d in orifices
-    )
+from reduction.units import from_si
 
 
 @dataclass(frozen=True)
@@ -39,10 +23,11 @@ class TankRun:
     run: Run
     orifices: Orifices
     note: str = ""
+    procedure: Procedure = field(default_factory=default_procedure)
 
     @property
     def label(self) -> str:
-        return orifice_label(self.orifices)
+        return self.procedure.label(self.orifices)
 
     @property
     def known(self) -> bool:
@@ -78,7 +63,7 @@ class Combination:
 
 @dataclass(frozen=True)
 class Mass:
-    """Air in the tank from 90 down to 30 psig by Eqs. 14 and 18, whichever orifice is open."""
+    """Air in the tank over the procedure's span, by Eqs. 14 and 18. It is the same for any hole."""
 
     initial: float  # kg
     pressure_ratio: float  # absolute, end over start
@@ -92,11 +77,11 @@ class Mass:
         return self.initial * self.escaped_fraction
 
     def duration(self, slope: float) -> float:
-        """Seconds from 90 to 30 psig along a fitted line."""
+        """Seconds from the start pressure to the end pressure, along a fitted line."""
         return math.log(self.pressure_ratio) / slope
 
     def remaining(self, slope: float, time: Floats) -> Floats:
-        """The mass at each time since 90 psig, along a fitted line."""
+        """The mass at each time since the start pressure, along a fitted line."""
         return self.initial * np.exp(slope * time / AIR.gamma)
 
 
@@ -121,13 +106,15 @@ def ideal_k_prime(volume: float, temperature: float, gas: Gas = AIR) -> float:
 
 def reduce_tank(runs: Sequence[TankRun], ambient: Conditions, volume: float) -> TankResult:
     """Everything that the handout derives from the fitted slopes."""
+    procedure = runs[0].procedure if runs else default_procedure()
     k_prime = mean_with_limits([run.k_prime for run in runs if run.k_prime is not None])
     ideal = ideal_k_prime(volume, ambient.temperature)
     apparent = None if k_prime.value is None else k_prime.value / ideal
-    start, end = START_PRESSURE + ambient.pressure, END_PRESSURE + ambient.pressure
+    start = procedure.start_pressure + ambient.pressure
+    end = procedure.end_pressure + ambient.pressure
     diameter = _unknown_diameter([run for run in runs if not run.known], k_prime)
     warnings = [n for run in runs for n in _check_run(run, runs, ideal)]
-    warnings += _check_k_prime(k_prime, apparent)
+    warnings += _check_k_prime(k_prime, apparent, _highest_apparent(runs, volume))
     if diameter.value is None and not all(run.known for run in runs):
         message = "The unknown diameter needs K′, and so a usable run with known orifices alone"
         warnings.append(Notice("no-k-prime", message))
@@ -136,7 +123,7 @@ def reduce_tank(runs: Sequence[TankRun], ambient: Conditions, volume: float) -> 
         k_prime=k_prime,
         apparent_coefficient=apparent,
         unknown_diameter=diameter,
-        combinations=_combinations([run for run in runs if run.known]),
+        combinations=_combinations([run for run in runs if run.known], procedure),
         mass=Mass(AIR.density(start, ambient.temperature) * volume, end / start),
         warnings=tuple(warnings),
     )
@@ -170,7 +157,7 @@ def _unknown_diameter(runs: Sequence[TankRun], k_prime: Estimate) -> Estimate:
     return Estimate.around(diameter, total * relative / (2 * diameter))
 
 
-def _combinations(known: Sequence[TankRun]) -> tuple[Combination, ...]:
+def _combinations(known: Sequence[TankRun], procedure: Procedure) -> tuple[Combination, ...]:
     """Each combination beside the sum of its parts. For every single orifice not in it, also
     beside the sum with that orifice in place of the largest, and beside that orifice alone."""
     groups: dict[tuple[float, ...], list[TankRun]] = {}
@@ -180,7 +167,7 @@ def _combinations(known: Sequence[TankRun]) -> tuple[Combination, ...]:
     slopes = {holes: _mean_slope(runs) for holes, runs in groups.items()}
 
     def compare(*terms: tuple[float, ...]) -> Comparison:
-        names = [orifice_label(term) for term in terms]
+        names = [procedure.label(term) for term in terms]
         label = f"sum of {' and '.join(names)}" if len(terms) > 1 else names[0]
         area = sum(d**2 for term in terms for d in term)
         return Comparison(label, _summed([slopes[term] for term in terms]), area)
@@ -198,23 +185,27 @@ def _combinations(known: Sequence[TankRun]) -> tuple[Combination, ...]:
 
 def _check_run(tank_run: TankRun, runs: Sequence[TankRun], ideal: float) -> list[Notice]:
     """Where one run departs from the procedure, or from the other runs."""
-    run, notices = tank_run.run, []
+    run, procedure, notices = tank_run.run, tank_run.procedure, []
+    text, margin = procedure.pressure_text, procedure.margin
     pressure, ambient = run.pressure, run.trace.ambient_pressure
     ends = max(1, len(pressure) // 200)
-    start, end = np.mean(pressure[:ends]) - ambient, np.mean(pressure[-ends:]) - ambient
-    if start < START_PRESSURE - 10 * PSI:
-        message = f"started too low, at {from_si(start, 'psig'):.0f} psig. Fill to about 95 psig"
+    start, end = (float(np.mean(rows)) - ambient for rows in (pressure[:ends], pressure[-ends:]))
+    if start < procedure.start_pressure - 2 * margin:
+        message = (
+            f"started too low, at {text(start)}. Fill to about {text(procedure.fill_pressure)}"
+        )
         notices.append(Notice("started-low", message))
-    if end > CLOSING_PRESSURE + 15 * PSI:
-        message = f"too short: it ends at {from_si(end, 'psig'):.0f} psig. Go on to 35 psig or less"
+    if end > procedure.closing_pressure + 3 * margin:
+        closing = text(procedure.closing_pressure)
+        message = f"too short: it ends at {text(end)}. Go on to {closing} or less"
         notices.append(Notice("too-short", message))
     elif run.line.points < 10:
         message = f"too short: only {run.line.points} rows. Choose a faster collection rate"
         notices.append(Notice("too-short", message))
-    if end < END_PRESSURE - 10 * PSI:
+    if end < procedure.end_pressure - 2 * margin:
         message = (
-            f"it runs on to {from_si(end, 'psig'):.0f} psig. Since ln P curves, its slope is not "
-            "quite that of a run stopped at 30 psig; end its window there"
+            f"it runs on to {text(end)}. Since ln P curves, its slope is not quite that of a "
+            f"run stopped at {text(procedure.end_pressure)}; end its window there"
         )
         notices.append(Notice("too-long", message))
     mismatch = _mismatch(tank_run, runs, ideal)
@@ -234,15 +225,27 @@ def _mismatch(run: TankRun, runs: Sequence[TankRun], ideal: float) -> str | None
         usual, fits = 0.9 * ideal, (0.65, 1.35)
     if usual >= 0 or fits[0] < run.k_prime / usual < fits[1]:
         return None
-    suggested = math.sqrt(max(run.run.line.slope / usual, 0.0))
+    suggested = run.procedure.size_text(math.sqrt(max(run.run.line.slope / usual, 0.0)))
     return (
         f"the slope does not fit the stated orifice ({run.label}): it is that of one hole of about "
-        f"{suggested / INCH:.3f} in. Check which valves were open, and that 3B was closed"
+        f"{suggested}. Check which valves were open, and that 3B was closed"
     )
 
 
-def _check_k_prime(k_prime: Estimate, apparent: float | None) -> list[Notice]:
-    if apparent is None or k_prime.value is None or 0.55 <= apparent <= 1.0:
+def _highest_apparent(runs: Sequence[TankRun], volume: float) -> float:
+    """The largest apparent discharge coefficient that sound holes give in these runs.
+
+    Cooling steepens a slope by up to 30% in a tank that takes in no heat. How near a run comes to
+    that depends on its rate against the wall's, which warms the air in some 45 s for each metre
+    of the tank's size, V^(1/3).
+    """
+    rates = [-run.run.line.slope for run in runs if run.known]
+    quickness = 45.0 * math.cbrt(volume) * max(float(np.mean(rates or [0.0])), 0.0)
+    return max(1.0, 0.91 * (1 + 0.3 * quickness / (quickness + 0.4)))
+
+
+def _check_k_prime(k_prime: Estimate, apparent: float | None, highest: float) -> list[Notice]:
+    if apparent is None or k_prime.value is None or 0.55 <= apparent <= highest:
         return []
     if apparent > 100 or 0 < apparent < 0.01:
         cause = (

@@ -15,9 +15,9 @@ import numpy as np
 from PySide6.QtCore import Qt, QTimer
 
 from app.acquisition import Station
-from app.workflow import steps
 from app.workflow.simulated_operator import SimulatedOperator
 from drivers.simulated import Valve
+from reduction.experiment import default_procedure
 from reduction.files import read_capture
 from reduction.units import PSI
 from tests.benchmarks.station import open_window, resident_megabytes, wait
@@ -77,7 +77,7 @@ def long_afternoon():
         hands, pulse = SimulatedOperator(window.controller.logbook, station.rig), Pulse()
         window.page.runs.overlay.setChecked(True)
         memory = []
-        for number, orifices in enumerate(islice(cycle(steps.RUNS), RUNS), 1):
+        for number, orifices in enumerate(islice(cycle(default_procedure().runs), RUNS), 1):
             for seconds in hands.bleeddown(orifices):
                 pause(window, seconds)
             pause(window, number * HOURS * 3600 / RUNS - station.clock.now())

@@ -1,12 +1,12 @@
 """The list of steps: it shows what is left, and leads to each page."""
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtWidgets import QListWidget
 
 from app.workflow.controller import Controller
-from app.workflow.steps import Step
+from app.workflow.steps import Step, steps_of
+from reduction.experiment import Procedure
 
-STEPS = list(Step)
 _COUNTED = {
     Step.NOZZLE: "sweeps",
     Step.ORIFICE: "points",
@@ -16,28 +16,39 @@ _COUNTED = {
 
 
 class Checklist(QListWidget):
-    def __init__(self) -> None:
+    def __init__(self, procedure: Procedure) -> None:
         super().__init__()
         self.setProperty("role", "steps")
         self.setAccessibleName("Steps")
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("      0 of 4 sweeps") + 40)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.addItems(STEPS)
-        self.show_progress(None)
-        self.setCurrentRow(0)
+        self.steps: list[Step] = []
+        self.set_procedure(procedure)
+
+    def set_procedure(self, procedure: Procedure) -> None:
+        """Lists this procedure's steps, and goes to the first."""
+        with QSignalBlocker(self):
+            self.steps = steps_of(procedure)
+            self.clear()
+            self.addItems(self.steps)
+            self.show_progress(None)
+            self.setCurrentRow(0)
 
     @property
     def step(self) -> Step:
-        return STEPS[self.currentRow()]
+        return self.steps[self.currentRow()]
 
     def go_to(self, step: Step) -> None:
-        if self.item(STEPS.index(step)).flags() & Qt.ItemFlag.ItemIsEnabled:
-            self.setCurrentRow(STEPS.index(step))
+        if (
+            step in self.steps
+            and self.item(self.steps.index(step)).flags() & Qt.ItemFlag.ItemIsEnabled
+        ):
+            self.setCurrentRow(self.steps.index(step))
 
     def show_progress(self, controller: Controller | None) -> None:
         """With no experiment open, only Start can be chosen."""
         progress = controller.progress() if controller else {}
-        for index, step in enumerate(STEPS):
+        for index, step in enumerate(self.steps):
             item, text = self.item(index), str(step)
             if step in progress:
                 done, wanted = progress[step]

@@ -12,7 +12,7 @@ from app.display import UNIT_SYSTEMS
 from app.folder import ExperimentFolder, holds_experiment
 from app.gui.common.widgets import ask, column, panel, row, scrolling
 from app.gui.station.banners import Banners
-from app.gui.station.checklist import STEPS, Checklist
+from app.gui.station.checklist import Checklist
 from app.gui.station.entries import EntryList
 from app.gui.station.pages.bleeddown import BleeddownPage
 from app.gui.station.pages.calibration import CalibrationPage
@@ -52,7 +52,7 @@ class StationWindow(QMainWindow):
         reopened = ExperimentFolder(folder) if folder and holds_experiment(folder) else None
         self.readouts = Readouts(station)
         self.banners = Banners(self.stop_tour, lambda: self.go_to(Step.BLEEDDOWN))
-        self.checklist = Checklist()
+        self.checklist = Checklist(station.config.procedure)
         self.checklist.currentRowChanged.connect(self._show_page)
         self.start_page = StartPage(station, self.units, None if reopened else folder)
         self.start_page.opened.connect(self._open)
@@ -169,6 +169,9 @@ class StationWindow(QMainWindow):
         self.controller, self._shown_version = Controller(self.station, folder), None
         self.setWindowTitle(f"{folder.experiment.team.replace('[*]', '[*][*]')} – gaslab")
         self.start_page.show_experiment(folder)
+        self.checklist.set_procedure(self.controller.procedure)
+        self._list_steps()
+        self.readouts.set_procedure(self.controller.procedure)
         self.checklist.show_progress(self.controller)
         self.tour = Tour(self.controller.logbook) if tour else None
         self.go_to(self.tour.step if self.tour else self.controller.last_step())
@@ -240,11 +243,8 @@ class StationWindow(QMainWindow):
         file.addAction("Show its &folder", show_folder)
         file.addAction("&Quit", "Ctrl+Q", self.close)
 
-        steps = self.menuBar().addMenu("&Steps")
-        for number, step in enumerate(STEPS, 1):
-            steps.addAction(step, f"Ctrl+{number}", partial(self.go_to, step))
-        steps.addSeparator()
-        steps.addAction("Record, or stop", "F5", self.record).setAutoRepeat(False)
+        self._steps_menu = self.menuBar().addMenu("&Steps")
+        self._list_steps()
 
         view = self.menuBar().addMenu("V&iew")
         systems = QActionGroup(view)
@@ -257,6 +257,14 @@ class StationWindow(QMainWindow):
             view.addSeparator()
             view.addAction(toggle := self.rig_dock.toggleViewAction())
             toggle.setShortcut("Ctrl+R")
+
+    def _list_steps(self) -> None:
+        menu = self._steps_menu
+        menu.clear()
+        for number, step in enumerate(self.checklist.steps, 1):
+            menu.addAction(step, f"Ctrl+{number}", partial(self.go_to, step))
+        menu.addSeparator()
+        menu.addAction("Record, or stop", "F5", self.record).setAutoRepeat(False)
 
     def _show_rig(self) -> None:
         if self.station.rig is None:

@@ -7,6 +7,8 @@ from app.display import DisplayUnits
 from app.gui.common.widgets import column, label, panel, row, set_tip
 from app.workflow.live import NOMINAL_CALIBRATION
 from app.workflow.readings import TITLES, instruments, shown, state_of, unit_of
+from app.workflow.steps import readings_of
+from reduction.experiment import Procedure
 from reduction.parts import Calibration
 
 
@@ -19,6 +21,7 @@ class Readouts(QWidget):
         self.states = {name: label("", "quiet") for name in self._workers}
         self.badge = label("SIMULATED", "badge")
         set_tip(self.badge, "Nothing here is measured. Every file and report says so too.")
+        self.cards: dict[str, QWidget] = {}
         strip = row()
         for name in self._workers:
             # With a least width of their own, changing digits never move their neighbours.
@@ -28,9 +31,16 @@ class Readouts(QWidget):
             card = panel(column(heading, self.values[name], self.states[name]), "card", 4)
             if (inside := card.layout()) is not None:
                 inside.setSpacing(0)
+            self.cards[name] = card
             strip.addWidget(card, 6 if name in ("flow", "signal") else 5)
         strip.addWidget(self.badge)
         self.setLayout(strip)
+        self.set_procedure(station.config.procedure)
+
+    def set_procedure(self, procedure: Procedure) -> None:
+        """Shows only the readings that this procedure takes."""
+        for name, card in self.cards.items():
+            card.setVisible(name in readings_of(procedure))
 
     def refresh(self, calibration: Calibration, units: DisplayUnits, simulated: bool) -> None:
         self.badge.setVisible(simulated)

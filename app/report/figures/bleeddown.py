@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.display import DisplayUnits, format_estimate
+from app.display import DisplayUnits, format_estimate, format_setting, format_span
 from app.envelope import decimate
 from app.report.figures.lines import draw_rows, line_text, residual_band
 from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note
@@ -36,7 +36,7 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
         )
     if not (tank := results.tank):
         return
-    runs = used_runs(results)
+    runs, procedure = used_runs(results), results.experiment.procedure
     for run in runs:
         yield Plot(
             run.stem,
@@ -58,8 +58,8 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
         yield Plot(
             "mass",
             "Air left in the tank",
-            "From each run's fitted line and Eq. 18, with t = 0 at 90 psig. Each curve ends at "
-            "30 psig. The single known orifices are solid.",
+            f"From each run's fitted line and Eq. 18, from {format_span(procedure, units)}. "
+            "The single known orifices are solid.",
             partial(_mass, tank, falling, units),
         )
     if known := [run for run in runs if run.fit.known]:
@@ -142,7 +142,8 @@ def _mass(tank: TankResult, runs: list[NamedRun], units: DisplayUnits, axes: Axe
         style, width = ("-", 1.8) if single else ("--", 1.0)
         axes.plot(time, mass, style, color=named.colour, linewidth=width, label=named.label)
     axes.set_xlim(left=0)
-    label(axes, ("Time since 90 psig", "s"), ("Mass m", units.mass))
+    start = format_setting(runs[0].fit.procedure.start_pressure, units.gauge)
+    label(axes, (f"Time since {start}", "s"), ("Mass m", units.mass))
     legend(axes, "upper right")
 
 

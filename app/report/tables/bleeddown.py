@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.display import DisplayUnits
+from app.display import DisplayUnits, format_span
 from app.report.runs import NamedRun, used_runs
 from app.report.table import Column, Table
 from reduction.analysis import Results
@@ -87,7 +87,8 @@ def _mass(tank: TankResult, runs: list[NamedRun], units: DisplayUnits) -> Table:
         Column("Escaped", [mass.escaped] * len(runs), units.mass),
         Column("Share escaped", [mass.escaped_fraction] * len(runs), "%", digits=3),
     )
-    return Table("mass", _SHEET, "Air in the tank from 90 down to 30 psig", columns)
+    title = f"Air in the tank from {format_span(runs[0].fit.procedure, units)}"
+    return Table("mass", _SHEET, title, columns)
 
 
 def _areas(areas: list[float], units: DisplayUnits) -> Column:
@@ -115,7 +116,7 @@ def _combinations(tank: TankResult, units: DisplayUnits) -> Table:
         Column("Relative slope", ratios),
         Column("Relative area", (b.squared_diameters / a.squared_diameters for a, b in rows)),
     )
-    return Table("combination", _SHEET, "Two orifices at once, and what to compare with", columns)
+    return Table("combination", _SHEET, "Orifices together, and what to compare with", columns)
 
 
 def _time_axis(runs: list[NamedRun]) -> Table:

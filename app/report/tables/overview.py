@@ -83,16 +83,22 @@ def point_tables(results: Results) -> list[Points]:
 def _conditions(results: Results, units: DisplayUnits) -> Table:
     room, rig = results.experiment.ambient, results.experiment.apparatus
     reference = rig.flow_reference or room
-    rows = (
+    rows = [
         ("Room pressure", room.pressure, units.absolute),
         ("Room temperature", room.temperature, units.temperature),
-        ("Flow meter's reference pressure", reference.pressure, units.absolute),
-        ("Flow meter's reference temperature", reference.temperature, units.temperature),
-        ("Tank volume", rig.tank_volume, "L"),
-        ("Nozzle throat", rig.nozzle_throat, units.length),
-        ("Orifice meter's bore", rig.orifice_bore, units.length),
-        ("Pipe bore", rig.pipe_bore, units.length),
-    )
+    ]
+    if results.nozzle or results.orifice:
+        rows += [
+            ("Flow meter's reference pressure", reference.pressure, units.absolute),
+            ("Flow meter's reference temperature", reference.temperature, units.temperature),
+        ]
+    if results.outcomes:
+        rows.append(("Tank volume", rig.tank_volume, "L"))
+    if results.nozzle:
+        rows.append(("Nozzle throat", rig.nozzle_throat, units.length))
+    if results.orifice:
+        rows.append(("Orifice meter's bore", rig.orifice_bore, units.length))
+        rows.append(("Pipe bore", rig.pipe_bore, units.length))
     columns = (
         Column("Quantity", (name for name, _, _ in rows)),
         Column("Value", (from_si(value, unit) for _, value, unit in rows), digits=5),

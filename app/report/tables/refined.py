@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from app.display import DisplayUnits, format_value
+from app.display import DisplayUnits, format_span, format_value
 from app.report.runs import modelled_runs
 from app.report.table import Column, Table
 from reduction.analysis import Results
@@ -86,7 +86,12 @@ def _runs(results: Results, units: DisplayUnits) -> Iterator[Table]:
         Column("Its share", (r.escaped_fraction for r in runs), "%", limits=True),
         Column("By Eq. 18", (r.adiabatic_fraction for r in runs), "%", digits=3),
         Column("If isothermal", (r.isothermal_fraction for r in runs), "%", digits=3),
-        Column("From 90 to 30 psig", (r.fraction_90_to_30 for r in runs), "%", digits=3),
+        Column(
+            f"From {format_span(results.experiment.procedure, units)}",
+            (r.fraction_start_to_end for r in runs),
+            "%",
+            digits=3,
+        ),
     )
     yield Table("mass-refined", _SHEET, "Air escaped by the tank model", mass)
 

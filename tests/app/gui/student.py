@@ -5,16 +5,9 @@ import re
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
-from app.gui.station.checklist import STEPS
 from app.workflow.steps import Step
 from drivers.simulated import Regulator, Throttle, Valve
-
-HOLE_VALVES = {
-    "0.030": Valve.ORIFICE_030,
-    "0.040": Valve.ORIFICE_040,
-    "0.055": Valve.ORIFICE_055,
-    "unknown": Valve.ORIFICE_UNKNOWN,
-}
+from reduction.units import from_si
 
 
 class Student:
@@ -57,7 +50,7 @@ class Student:
         self.qtbot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=place)
 
     def go_to(self, step):
-        self.choose_row(self.window.checklist, STEPS.index(step))
+        self.choose_row(self.window.checklist, self.window.checklist.steps.index(step))
         assert self.window.checklist.step is step
         self.qtbot.waitUntil(self.page.isVisible)
 
@@ -123,7 +116,7 @@ class Student:
         self.valves(opened=[Valve.MAIN])
         self.type(self.page.fields["temperature"].edit, "72")
         for _ in range(90):
-            if "All four" in self.prompt:
+            if "Every critical" in self.prompt:
                 return
             if upstream := re.search(r"P₁ to (\d+)", self.prompt):
                 prompt = self.prompt
@@ -136,28 +129,31 @@ class Student:
     def do_orifice_meter(self):
         self.go_to(Step.ORIFICE)
         self.valves(opened=[Valve.MAIN, Valve.TAPS])
-        self.turn(Throttle.A2, 0)
-        for _ in range(3):
-            wanted = int(re.search(r"shows (\d+) inH₂O", self.prompt)[1])
-            for psig in range(10, 100, 3):
-                self.turn(Regulator.A1, psig)
-                if (inches := self.rig.view().water_manometer / 248.84) > wanted - 0.4:
+        if Throttle.A2 in self.window.rig_panel.manifolds.dials:
+            self.turn(Throttle.A2, 0)
+        units, supply = self.window.units, self.rig.settings.supply_pressure
+        while asked := re.search(r"shows (\d+)", self.prompt):
+            for share in range(10, 100, 3):
+                self.turn(Regulator.A1, round(from_si(supply * share / 100, units.gauge)))
+                height = from_si(self.rig.view().water_manometer, units.differential)
+                if height > 0.93 * int(asked[1]):
                     break
-            self.type(self.page.fields["differential"].edit, f"{inches:.2f}")
+            self.type(self.page.fields["differential"].edit, f"{height:.2f}")
             self.record_point()
 
     def do_calibration(self):
         self.go_to(Step.CALIBRATION)
         self.valves(opened=[Valve.MAIN, Valve.B2, Valve.B3], shut=[Valve.B4])
-        for _ in range(8):
-            self.turn(Regulator.B1, re.search(r"to (\d+) psig", self.prompt)[1])
+        for _ in self.station.config.procedure.calibration_pressures:
+            self.turn(Regulator.B1, re.search(r"to (\d+)", self.prompt)[1])
             self.record_point()
 
-    def fill(self, psig=95):
+    def fill(self, pressure=None):
         self.go_to(Step.BLEEDDOWN)
         self.catch_up()
         self.valves(opened=[Valve.MAIN, Valve.B3, Valve.B4, Valve.B5], shut=[Valve.B2])
-        self.turn(Regulator.B1, psig)
+        full = from_si(self.station.config.procedure.fill_pressure, self.window.units.gauge)
+        self.turn(Regulator.B1, pressure or round(full))
         self.wait(60)
         self.valves(shut=[Valve.B3])
         self.wait(8)
@@ -166,7 +162,7 @@ class Student:
         """Presses Record, and opens the valves that the window names."""
         self.press_record()
         self.wait(3)
-        named = [valve for name, valve in HOLE_VALVES.items() if name in self.prompt]
+        named = [valve for valve in self.rig.settings.hole_valves if valve in self.prompt]
         self.valves(opened=named)
 
     def bleed_to_the_cue(self):
@@ -178,7 +174,7 @@ class Student:
         raise AssertionError(self.prompt)
 
     def end_run(self):
-        self.valves(shut=HOLE_VALVES.values())
+        self.valves(shut=self.rig.settings.hole_valves)
         self.wait(4)
         self.press_record()
         self.catch_up()

@@ -11,7 +11,7 @@ from app.gui.station.errors import log_path, reporting_errors
 from app.workflow.steps import Step
 from drivers.simulated import Regulator, Valve
 from reduction.files import read_capture
-from tests.app.gui.student import HOLE_VALVES, cells
+from tests.app.gui.student import cells
 
 
 def test_a_transducer_lost_in_mid_run_leaves_a_marked_gap_and_comes_back(student):
@@ -146,11 +146,11 @@ def test_each_kind_of_bad_run_is_named_on_the_spot(student):
 
     student.fill()
     student.press_record()
-    student.valves(opened=[HOLE_VALVES["0.055"]])
+    student.valves(opened=[Valve.ORIFICE_055])
     student.bleed_to_the_cue()
     assert "does not fit the stated orifice (0.030 in)" in verdict()
 
-    student.valves(opened=HOLE_VALVES.values())
+    student.valves(opened=student.rig.settings.hole_valves)
     student.wait(200)
     student.begin_run()
     student.wait(20)

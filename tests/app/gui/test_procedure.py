@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from PySide6.QtWidgets import QFileDialog, QScrollArea
 
+import configs
 from app.workflow.steps import Step
 from drivers.simulated import Regulator, RigSettings, Throttle, Valve
 from reduction.analysis import reduce_experiment
@@ -150,3 +151,25 @@ format = 1
 driver = "manual"
 reference = { pressure = "14.58 psia", temperature = "76.1 degF" }
 """
+
+
+def test_the_metric_rig_from_the_window_to_the_review(open_station, tmp_path, gaslab_json):
+    text = configs.METRIC_STATION.read_text(encoding="utf-8")
+    student = open_station(tmp_path / "class" / "team", station_file=text)
+    window = student.window
+    student.start(pressure="99.63", temperature="22.75")
+    assert window.checklist.steps[1:-1] == [Step.CALIBRATION, Step.BLEEDDOWN, Step.ORIFICE]
+    assert not window.readouts.cards["upstream_pressure"].isVisible()
+    student.do_calibration()
+    for number in range(1, 5):
+        student.do_run()
+        assert student.page.status.text().startswith(f"✓ Run {number} is good")
+    assert [row[0] for row in cells(student.page.runs.entries.table)] == [
+        *("1.5 mm", "2.0 mm", "2.5 mm", "unknown")
+    ]
+    student.do_orifice_meter()
+    student.go_to(Step.FINISH)
+    assert "Every part is done" in student.prompt
+    assert_matches_rig(reduce_experiment(student.folder), student.rig.settings)
+    (team,) = gaslab_json("review", tmp_path / "class", "--jobs", 1)["teams"]
+    assert [flag["code"] for flag in team["flags"]] == ["simulated"]

@@ -57,14 +57,14 @@ def test_folders_zips_and_zips_of_zips_are_found_and_left_as_they_were(gaslab, a
 
 
 def test_json_writes_no_file(gaslab_json, add_team, tmp_path, expected):
-    add_team("a", station="SharedResources 1", date="2026-09-01")
+    add_team("a", station="Bench 1", date="2026-09-01")
     before = contents(tmp_path)
     document = gaslab_json("review", tmp_path / "class", "--jobs", 1)
     assert contents(tmp_path) == before
     slope = expected["handout"]["calibration"]["slope"] | {"unit": "psi/mV"}
     assert document["teams"][0]["results"]["transducer_slope"] == pytest.approx(slope)
     (station,) = document["stations"]
-    assert (station["station"], station["dates"][0]["date"]) == ("SharedResources 1", "2026-09-01")
+    assert (station["station"], station["dates"][0]["date"]) == ("Bench 1", "2026-09-01")
 
 
 def test_only_what_changed_is_reduced_again(review, add_team, tmp_path, monkeypatch):

@@ -21,11 +21,11 @@ def test_the_guides_key_file_is_read_as_it_says(tmp_path):
 
 def test_a_stations_entry_outranks_the_one_for_all(gaslab_json, add_team, tmp_path):
     add_team("a", station="bench  1")
-    add_team("b", station="SharedResources 2")
+    add_team("b", station="Bench 2")
     (tmp_path / "key.toml").write_text(
         "[all]\ntransducer_slope = { value = 1.0, tolerance = 0.1 }\n"
-        '[stations."SharedResources 1"]\ntransducer_slope = { value = 1.15, tolerance = "1%" }\n'
-        '[stations."SharedResources 3"]\ntransducer_slope = { value = 1, tolerance = 1 }\n'
+        '[stations."Bench 1"]\ntransducer_slope = { value = 1.15, tolerance = "1%" }\n'
+        '[stations."Bench 3"]\ntransducer_slope = { value = 1, tolerance = 1 }\n'
     )
     found = gaslab_json("review", tmp_path / "class", "--key", tmp_path / "key.toml", "--jobs", 1)
     assert [team["key"]["transducer_slope"]["within"] for team in found["teams"]] == [True, False]
@@ -34,8 +34,8 @@ def test_a_stations_entry_outranks_the_one_for_all(gaslab_json, add_team, tmp_pa
         "message": "Transducer slope is 1.161 psi/mV, and the key has 1.000 psi/mV ± 0.10 psi/mV",
     }
     idle, lacking = (warning["message"] for warning in found["warnings"])
-    assert "SharedResources 3" in idle
-    assert "SharedResources 2" in lacking
+    assert "Bench 3" in idle
+    assert "Bench 2" in lacking
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from app.workflow.logbook import UNSETTLED, Logbook, start_experiment
 from drivers import ManualClock
 from drivers.simulated import Regulator, RigSettings, Valve
 from reduction import InputError
+from reduction.experiment import default_procedure
 from reduction.units import INCH, PSI
 
 ROOM = "14.45 psia", "73 degF"
@@ -71,19 +72,26 @@ def test_a_run_needs_an_orifice(logbook):
     [(88, [], "90"), (42, [], "40"), (80, [], "80"), (79, ["80"], "80")],
 )
 def test_a_reading_joins_the_nearest_sweep(psig, earlier, label):
-    assert advice.sweep_label(psig * PSI, earlier) == label
+    assert advice.sweep_label(default_procedure(), psig * PSI, earlier) == label
 
 
 @pytest.mark.parametrize("inches", [(0.03,), (0.04,), (0.055,), (0.03, 0.04)])
-def test_the_rate_offered_gives_hundreds_of_rows(inches):
+def test_the_rate_offered_gives_hundreds_of_rows(logbook, inches):
     seconds = np.log(104.7 / 44.7) / (8.9 * sum(d**2 for d in inches))  # K′ is about −8.9
-    assert 400 < seconds * steps.suggested_rate(tuple(d * INCH for d in inches)) < 1200
+    assert (
+        400
+        < seconds * steps.suggested_rate(logbook.folder.experiment, tuple(d * INCH for d in inches))
+        < 1200
+    )
 
 
 def test_the_cues_follow_a_run():
     times = np.arange(0, 120, 0.5)
     psig = 109 * np.exp(-0.01 * np.clip(times - 10, 0, 88)) - 14
-    cues = [cue_during_run(times[times <= t], psig[times <= t] * PSI) for t in (9, 50, 92, 105)]
+    cues = [
+        cue_during_run(default_procedure(), 85, times[times <= t], psig[times <= t] * PSI)
+        for t in (9, 50, 92, 105)
+    ]
     assert cues == [Cue.OPEN, Cue.WAIT, Cue.CLOSE, Cue.STOP]
     fed = 91 + 4 * np.exp(-times / 8)
-    assert cue_during_run(times[:80], fed[:80] * PSI) is Cue.STALLED
+    assert cue_during_run(default_procedure(), 85, times[:80], fed[:80] * PSI) is Cue.STALLED

@@ -79,7 +79,7 @@ def test_a_zip_that_is_refused(tmp_path, members, message):
 
 @pytest.mark.parametrize("limit", ["MAX_ZIP_BYTES", "MAX_ZIP_FILES"])
 def test_a_zip_past_a_limit(tmp_path, monkeypatch, limit):
-    monkeypatch.setattr(f"reduction.experiment.archive.{limit}", 1)
+    monkeypatch.setattr(f"reduction.experiment.opening.{limit}", 1)
     path = zipped(tmp_path, ["experiment.toml", "run.csv"])
     with pytest.raises(InputError, match="more than 1 "), open_experiment(path):
         pass

@@ -10,18 +10,16 @@ from app.gui.station.pages.run_controls import OrificeChoice, RateChoice, TypedR
 from app.gui.station.pages.run_list import RunList
 from app.gui.station.pages.tank_plots import TankPlots
 from app.workflow import steps
-from app.workflow.advice import runs_left
 from app.workflow.controller import Controller
 from app.workflow.live import Cue, cue_before_run, cue_during_run, running_fit
 from app.workflow.prompts import cue_text
 from app.workflow.runs import PRE_TRIGGER, ActiveRun, TypedRun
 from app.workflow.steps import Step
 from reduction.arrays import Floats
-from reduction.units import PSI
 
 _LIVE_SECONDS = 60.0
 _REFIT_AFTER = 1.0  # s; a slope that changed any faster could not be read
-_REFILLING = 25 * PSI  # a rise that the closed tank's warming cannot explain
+_REFILLING = 5  # margins: a rise that the closed tank's warming cannot explain
 
 
 class BleeddownPage(Page):
@@ -31,9 +29,9 @@ class BleeddownPage(Page):
 
     def __init__(self, controller: Controller, units: DisplayUnits) -> None:
         super().__init__(controller, units)
-        self.plots = TankPlots(units)
+        self.plots = TankPlots(self.procedure, units)
         self.plots.window_moved.connect(self._move_window)
-        self.choice = OrificeChoice()
+        self.choice = OrificeChoice(self.procedure)
         self.choice.clicked.connect(self._offer_rate)
         self.rate = RateChoice(controller.station.transducer)
         self.live_button = button("&Live view", lambda: self.runs.entries.choose(-1))
@@ -85,12 +83,12 @@ class BleeddownPage(Page):
             self._follow(run)
         if self._offer_next and run is None and controller.background.up_to_date:
             self._offer_next = False
-            self.choice.choose(next(iter(runs_left(controller.results)), self.choice.orifices))
+            self.choice.choose(next(iter(controller.runs_left()), self.choice.orifices))
             self._offer_rate()
         self.rate.refresh()
         for widget in (self.choice, self.runs.entries):
             widget.setEnabled(run is None)
-        self.rate.setEnabled(run is None and not controller.station.transducer.manual)
+        self.rate.setEnabled(run is None and not controller.logbook.runs_are_typed)
         self.live_button.setEnabled(self.runs.entries.current >= 0)
         self.typed.setVisible(isinstance(run, TypedRun))
         self.record_button.setText("Stop (F5)" if controller.logbook.recording else "Record (F5)")
@@ -110,24 +108,30 @@ class BleeddownPage(Page):
         elif ended is not None and ended.index is not None:
             self.runs.show_runs()
             self.runs.entries.choose(ended.index)
-            self._live_again_above = (self._tank_pressure() or 0.0) + _REFILLING
+            rise = _REFILLING * self.procedure.margin
+            self._live_again_above = (self._tank_pressure() or 0.0) + rise
             self._offer_next = True
 
     def _show_tank(self) -> None:
         controller, pressure = self.controller, self._tank_pressure()
         if self._live_again_above is not None and (pressure or 0.0) > self._live_again_above:
             self.runs.entries.choose(-1)
-        if controller.results and not runs_left(controller.results):
+        if controller.results and not controller.runs_left():
             self.prompt.show_message(
-                "All five runs are good. Shut the main valve when you leave.", "good"
+                "Every run is good. Shut the main valve when you leave.", "good"
             )
         elif pressure is None:
             self.prompt.show_message(
                 "Fill the tank, close 3B and press Record. You will type its gauge."
             )
         else:
-            self.prompt.show_message(cue_text(cue_before_run(pressure), (), self.units))
-        if self.runs.entries.current < 0:
+            self.prompt.show_message(
+                cue_text(self.procedure, cue_before_run(self.procedure, pressure), (), self.units)
+            )
+        if self.runs.entries.current < 0 and pressure is None:
+            self._show_trace(np.empty(0), np.empty(0))
+            self.status.show_message("Not recording.")
+        elif self.runs.entries.current < 0:
             transducer = controller.station.transducer
             seconds = min(_LIVE_SECONDS, 100_000 / transducer.rate)
             times, signal = decimate(*transducer.history(seconds))
@@ -137,7 +141,7 @@ class BleeddownPage(Page):
             self.plots.align(0.0)
             more = f" Record keeps the last {PRE_TRIGGER:.0f} s too."
             more += " Pressures are rough until you calibrate." * (not controller.calibrated)
-            self.status.show_message("Not recording." + more * (pressure is not None))
+            self.status.show_message("Not recording." + more)
 
     def _show_run(self, run: ActiveRun) -> None:
         controller, typed = self.controller, isinstance(run, TypedRun)
@@ -158,8 +162,9 @@ class BleeddownPage(Page):
         if fit and controller.show_answers:
             status += f" Slope so far {format_value(fit[1], '1/s', 3)}."
         self.status.show_message(status)
-        cue = cue_during_run(times, pressures)
-        text = cue_text(cue, run.orifices, self.units)
+        duration = steps.expected_duration(controller.folder.experiment, run.orifices)
+        cue = cue_during_run(self.procedure, duration, times, pressures)
+        text = cue_text(self.procedure, cue, run.orifices, self.units)
         if typed:
             text += " Type the gauge's reading ten times or more on the way, then press Stop."
         self.prompt.show_message(
@@ -171,13 +176,16 @@ class BleeddownPage(Page):
         self.plots.show_trace(times, np.asarray(gauge_pressures) + ambient, ambient)
 
     def _tank_pressure(self) -> float | None:
-        signal = self.controller.logbook.reading("signal")
+        logbook = self.controller.logbook
+        signal = None if logbook.runs_are_typed else logbook.reading("signal")
         return None if signal is None else self.controller.calibration.gauge_pressure(signal)
 
     def _offer_rate(self) -> None:
         self._offer_next = False
         if self.choice.orifices:
-            self.controller.station.transducer.set_rate(steps.suggested_rate(self.choice.orifices))
+            self.controller.station.transducer.set_rate(
+                steps.suggested_rate(self.controller.folder.experiment, self.choice.orifices)
+            )
 
     def _choose_run(self) -> None:
         self._live_again_above = None

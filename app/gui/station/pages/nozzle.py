@@ -1,5 +1,6 @@
 """Part 1: the nozzle's back-pressure sweeps."""
 
+import math
 from itertools import cycle
 
 import numpy as np
@@ -11,10 +12,11 @@ from app.gui.common.plots import Plot
 from app.gui.common.widgets import column
 from app.gui.station.pages.points import FlowStrip, PointsPage
 from app.workflow.controller import Controller
-from app.workflow.readings import setting
-from app.workflow.steps import SWEEP_PRESSURES, Step
+from app.workflow.readings import whole_units
+from app.workflow.steps import Step
+from reduction.flow import AIR, handout
 from reduction.parts import Sweep
-from reduction.units import from_si, to_si
+from reduction.units import from_si
 
 _SYMBOLS = ("o", "s", "t1", "d")
 
@@ -29,7 +31,10 @@ class NozzlePage(PointsPage):
         self.plot.legend.setOffset((4, -4))
         self.plot.legend.setColumnCount(2)
         # An unseen frame around the whole procedure, so that the axes stay still as points come.
-        frame = [0.0, max(SWEEP_PRESSURES)], [0.0, to_si(35.0, "L/min")]
+        highest, room = max(self.procedure.sweep_pressures), controller.folder.experiment.ambient
+        k = handout.nozzle_constant(controller.folder.experiment.apparatus.nozzle_throat)
+        mass_flow = k * (highest + room.pressure) / math.sqrt(room.temperature)
+        frame = [0.0, highest], [0.0, mass_flow / AIR.density(room.pressure, room.temperature)]
         self.plot.draw(self.plot.curve("#00000000"), *frame)
         self.strip = FlowStrip(controller, units)
         self._now = self.plot.dots(INK, symbol="ring")
@@ -73,7 +78,7 @@ class NozzlePage(PointsPage):
     def _draw(self, sweep: Sweep, dots: pg.PlotDataItem, curve: pg.PlotDataItem) -> None:
         upstream = sweep.upstream_pressure.value or 0.0
         self.plot.draw(dots, sweep.back_pressure, sweep.readings.flow)
-        self.plot.legend.addItem(dots, f"P₁ {setting(upstream, self.units.gauge)}")
+        self.plot.legend.addItem(dots, f"P₁ {whole_units(upstream, self.units.gauge)}")
         back = np.linspace(sweep.back_pressure.min(), sweep.back_pressure.max(), 300)
         ratio = (back + sweep.ambient_pressure) / (upstream + sweep.ambient_pressure)
         self.plot.draw(curve, back, sweep.critical.flow_at(ratio))

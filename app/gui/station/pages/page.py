@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLayout, QWidget
 from app.display import DisplayUnits
 from app.gui.common.widgets import MessageLabel, column, label, panel, row
 from app.workflow.controller import Controller
-from app.workflow.steps import VALVES, Step
+from app.workflow.steps import Step, instructions
 from reduction import InputError
 
 
@@ -19,6 +19,7 @@ class Page(QWidget):
     def __init__(self, controller: Controller, units: DisplayUnits) -> None:
         super().__init__()
         self.controller = controller
+        self.procedure = controller.procedure
         self.units = units
         self.prompt = MessageLabel("cue")
         self.error = MessageLabel()
@@ -56,4 +57,11 @@ class Page(QWidget):
         side = panel(controls)
         side.setFixedWidth(max(400, side.minimumSizeHint().width()))
         body = row(plots, side, grow=plots)
-        self.setLayout(column(label(VALVES[self.step], wrap=True), self.prompt, body, grow=body))
+        self.setLayout(
+            column(
+                label(instructions(self.procedure, self.step), wrap=True),
+                self.prompt,
+                body,
+                grow=body,
+            )
+        )

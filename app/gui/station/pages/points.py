@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QFormLayout, QLayout
 
 from app.display import DisplayUnits, unit_label
 from app.folder import Part
-from app.folder.tables import COLUMNS
 from app.gui.common.application import BLUE
 from app.gui.common.fields import QuantityField
 from app.gui.common.plots import Plot
@@ -54,7 +53,7 @@ class PointsPage(Page):
         """`results` are the headings of the columns that `results_of` fills."""
         super().__init__(controller, units)
         self.part = PARTS[self.step]
-        self._units = {name: unit_of(name, units) for name in COLUMNS[self.part]}
+        self._units = {name: unit_of(name, units) for name in controller.logbook.columns(self.part)}
         self.fields = {name: QuantityField(TITLES[name], [u]) for name, u in self._units.items()}
         self._form = QFormLayout()
         for name, field in self.fields.items():
@@ -147,7 +146,7 @@ class PointsPage(Page):
 
     def _transducer_is_cut_off(self) -> bool:
         pressure, signal = map(self.controller.logbook.reading, ("pressure", "signal"))
-        if pressure is None or signal is None or pressure < 15 * PSI:
+        if pressure is None or signal is None or pressure < 0.15 * self.procedure.supply_pressure:
             return False
         return abs(NOMINAL_CALIBRATION.gauge_pressure(signal)) < 0.15 * pressure
 

@@ -1,25 +1,28 @@
 """The choices made before a bleed-down, and the fields of a typed one."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
 from app.display import DisplayUnits
 from app.gui.common.fields import QuantityField
 from app.gui.common.widgets import button, label, row
 from app.workflow import steps
 from drivers.workers import TransducerWorker
-from reduction.parts.tank import Orifices, orifice_label
+from reduction.experiment import Procedure
+from reduction.experiment.procedure import Orifices, same_holes
 
 
 class OrificeChoice(QWidget):
     clicked = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, procedure: Procedure) -> None:
         super().__init__()
-        self.boxes = {hole: QCheckBox(orifice_label((hole,))) for hole in steps.HOLES}
-        for box in self.boxes.values():
+        self.boxes = {hole: QCheckBox(procedure.label((hole,))) for hole in procedure.holes}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        for index, box in enumerate(self.boxes.values()):
             box.clicked.connect(self.clicked)
-        self.setLayout(row(*self.boxes.values(), None))
+            grid.addWidget(box, *divmod(index, 4))
 
     @property
     def orifices(self) -> Orifices:
@@ -27,7 +30,7 @@ class OrificeChoice(QWidget):
 
     def choose(self, orifices: Orifices) -> None:
         for hole, box in self.boxes.items():
-            box.setChecked(any(steps.same_holes((hole,), (each,)) for each in orifices))
+            box.setChecked(any(same_holes((hole,), (each,)) for each in orifices))
 
 
 class RateChoice(QComboBox):

@@ -7,13 +7,12 @@ from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 from app.display import format_estimate, format_value
 from app.gui.common.widgets import Tone, button, column, row
 from app.gui.station.entries import Entry, EntryList
-from app.workflow import steps
 from app.workflow.advice import faults_of, remarks_on
 from app.workflow.controller import Controller
 from reduction import Notice
 from reduction.analysis import RunOutcome
+from reduction.experiment.procedure import Orifices
 from reduction.parts import Run
-from reduction.parts.tank import Orifices, orifice_label
 
 
 class RunList(QWidget):
@@ -29,8 +28,10 @@ class RunList(QWidget):
         self.correct = QPushButton("Orifices")
         self.correct.setToolTip("Corrects which valves were open in the chosen run.")
         self.correct.setMenu(menu := QMenu(self))
-        for orifices in steps.RUNS:
-            menu.addAction(orifice_label(orifices), partial(self._set_orifices, orifices))
+        for orifices in dict.fromkeys(controller.procedure.runs):
+            menu.addAction(
+                controller.procedure.label(orifices), partial(self._set_orifices, orifices)
+            )
         tools = row(self.overlay, None, self.find_window, self.correct)
         self.setLayout(column(self.entries, tools, grow=self.entries))
 
@@ -81,7 +82,9 @@ class RunList(QWidget):
                 line = outcome.fitted.run.line
                 slope = "≈ " * (not controller.is_final(outcome)) + format_value(line.slope)
                 result = slope if controller.show_answers else str(line.points)
-        return Entry((orifice_label(run.orifices), result), run.excluded, run.note, remark)
+        return Entry(
+            (controller.procedure.label(run.orifices), result), run.excluded, run.note, remark
+        )
 
     def _mark(self, index: int, excluded: bool, note: str) -> None:
         self._controller.logbook.mark_run(index, excluded=excluded, note=note)

@@ -62,7 +62,15 @@ class StartPage(QWidget):
             edit.returnPressed.connect(self._enter)
         note = label("Everything is saved as you go. Do the parts in any order.", "quiet")
         buttons = row(self.start, self.correct, None)
-        new = column(label("New experiment", "title"), form, buttons, self.message, None, note)
+        new = column(
+            label("New experiment", "title"),
+            label(self._station.config.procedure.title, "quiet", wrap=True),
+            form,
+            buttons,
+            self.message,
+            None,
+            note,
+        )
         other = button("&Other folder…", self.choose_experiment)
         old = column(label("Carry on", "title"), self.recent, row(self.reopen_button, other, None))
         cards = row()

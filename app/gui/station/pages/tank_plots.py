@@ -8,15 +8,14 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from app.display import PALETTE, DisplayUnits
+from app.display import PALETTE, DisplayUnits, format_setting
 from app.envelope import decimate
 from app.gui.common.application import BLUE, INK
 from app.gui.common.plots import Plot
 from app.gui.common.widgets import row
-from app.workflow.readings import setting
 from reduction.arrays import Floats
+from reduction.experiment import Procedure
 from reduction.parts import Run
-from reduction.parts.tank import CLOSING_PRESSURE, END_PRESSURE, START_PRESSURE
 
 _NEAR_VACUUM = 1e3  # Pa; a dead transducer can read below it, and has no logarithm there
 
@@ -31,14 +30,15 @@ class _Overlay:
 class TankPlots(QWidget):
     window_moved = Signal(float, float)
 
-    def __init__(self, units: DisplayUnits) -> None:
+    def __init__(self, procedure: Procedure, units: DisplayUnits) -> None:
         super().__init__()
         self.pressure = Plot(("Time", "s"), ("Tank pressure", units.gauge))
         self.logarithm = Plot(("Time", "s"), ("ln P", units.log_pressure), least_span=0.2)
         self._plots = self.pressure, self.logarithm
-        for level in (START_PRESSURE, CLOSING_PRESSURE, END_PRESSURE):
-            self.pressure.guide(level, setting(level, units.gauge), above=level == CLOSING_PRESSURE)
-        self.pressure.keep_in_view(0.85 * END_PRESSURE)  # room for the lowest guide's name
+        closing, end = procedure.closing_pressure, procedure.end_pressure
+        for level in (procedure.start_pressure, closing, end):
+            self.pressure.guide(level, format_setting(level, units.gauge), above=level == closing)
+        self.pressure.keep_in_view(end - procedure.margin)  # room for the lowest guide's name
         self.curves = [plot.curve(BLUE) for plot in self._plots]
         for curve in self.curves:
             curve.setZValue(1)  # above the overlaid runs
