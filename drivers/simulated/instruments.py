@@ -28,7 +28,7 @@ class _Instrument:
         self._random = np.random.default_rng([abs(rig.settings.seed), *name.encode()])
 
     def close(self) -> None:
-        """There is nothing to let go of."""
+        """Does nothing: a simulated instrument holds no port."""
 
     def _check_cable(self) -> None:
         if not self._rig.is_plugged_in(self._name):
@@ -36,12 +36,33 @@ class _Instrument:
 
 
 class SimulatedTransducer(_Instrument):
-    """The strain gauge and its converter. A read gives whatever has fallen due, without waiting."""
+    """The strain gauge and its converter.
+
+    Parameters
+    ----------
+    rig : Rig
+    """
 
     def __init__(self, rig: Rig) -> None:
         super().__init__(rig, "transducer", "simulated transducer")
 
     def open(self, rate: float) -> Stream:
+        """Starts sampling.
+
+        Parameters
+        ----------
+        rate : float
+            Hz.
+
+        Returns
+        -------
+        Stream
+
+        Raises
+        ------
+        InstrumentError
+            If it is unplugged.
+        """
         self._check_cable()
         limit = self._rig.settings.transducer_range
         self._stream = Stream(self._identity, rate, (-limit, limit))
@@ -50,6 +71,18 @@ class SimulatedTransducer(_Instrument):
         return self._stream
 
     def read(self) -> Block:
+        """Takes the samples that are due, without waiting.
+
+        Returns
+        -------
+        Block
+            In V; empty if none is due.
+
+        Raises
+        ------
+        InstrumentError
+            If it is unplugged.
+        """
         self._check_cable()
         settings, rate = self._rig.settings, self._stream.rate
         due = math.ceil((self._rig.clock.now() - self._began) * rate - 1e-6)
@@ -68,7 +101,14 @@ class SimulatedTransducer(_Instrument):
 
 
 class SimulatedMeter(_Instrument):
-    """The "flow_meter", or one of "manometers.upstream", ".back" and ".line"."""
+    """A flow meter or a manometer.
+
+    Parameters
+    ----------
+    rig : Rig
+    name : str
+        "flow_meter", "manometers.upstream", "manometers.back" or "manometers.line".
+    """
 
     def __init__(self, rig: Rig, name: str) -> None:
         flow = name == "flow_meter"
@@ -78,10 +118,33 @@ class SimulatedMeter(_Instrument):
         self._resolution = 0.01 * (LITRE_PER_MINUTE if flow else PSI)
 
     def open(self) -> Identity:
+        """Connects.
+
+        Returns
+        -------
+        Identity
+
+        Raises
+        ------
+        InstrumentError
+            If it is unplugged.
+        """
         self._check_cable()
         return self._identity
 
     def read(self) -> Reading:
+        """Takes one reading.
+
+        Returns
+        -------
+        Reading
+            Standard m³/s for the flow meter, and Pa gauge for a manometer.
+
+        Raises
+        ------
+        InstrumentError
+            If it is unplugged.
+        """
         self._check_cable()
         state = self._rig.state()
         value = self._random.normal(self._measured(state), self._noise)

@@ -1,4 +1,4 @@
-"""Both manifolds, worked by their valves alone."""
+"""Both manifolds of the simulated rig, operated through their valves."""
 
 import math
 import threading
@@ -21,10 +21,22 @@ _TRACE_POINTS = 20_000  # a quarter of an hour of bleeding, at the least
 
 @dataclass(frozen=True)
 class RigView:
-    """What a student sees with no digital instrument, in SI."""
+    """What a student can read with no digital instrument.
 
-    tank_gauge: float  # the Bourdon gauge, gauge Pa
-    water_manometer: float  # Pa; zero while its taps are shut
+    Attributes
+    ----------
+    tank_gauge : float
+        The tank's dial gauge, Pa gauge.
+    water_manometer : float
+        The drop across the orifice meter, Pa. Zero while its taps are shut.
+    inlet_temperature, room_temperature : float
+        K.
+    room_pressure : float
+        Pa absolute.
+    """
+
+    tank_gauge: float
+    water_manometer: float
     inlet_temperature: float
     room_pressure: float
     room_temperature: float
@@ -32,15 +44,35 @@ class RigView:
 
 @dataclass(frozen=True)
 class RigState:
-    """The truth, in SI. Pressures are gauge."""
+    """The rig's true state, with no noise.
+
+    Attributes
+    ----------
+    time : float
+        s on the rig's clock.
+    upstream_pressure, back_pressure : float
+        Before and after the nozzle, Pa gauge.
+    mass_flow : float
+        Through the nozzle, kg/s.
+    indicated_flow : float
+        Standard m³/s, lagging as the flow meter does.
+    meter_differential : float
+        Across the orifice meter, Pa.
+    line_pressure, transducer_pressure, tank_pressure : float
+        At the manometer behind 2B, at the transducer and in the tank, Pa gauge.
+    tank_temperature : float
+        K.
+    tank_mass : float
+        kg.
+    """
 
     time: float
     upstream_pressure: float
     back_pressure: float
     mass_flow: float
-    indicated_flow: float  # standard m³/s, lagging as the flow meter does
+    indicated_flow: float
     meter_differential: float
-    line_pressure: float  # at the manometer behind 2B
+    line_pressure: float
     transducer_pressure: float
     tank_pressure: float
     tank_temperature: float
@@ -48,9 +80,19 @@ class RigState:
 
 
 class Rig:
-    """Keeps up with its clock whenever it is touched, from any thread.
+    """The simulated rig. Every call first brings it up to its clock's time, from any thread.
 
-    It starts as the last group should have left it: 2A, 3A and 5B open, all else shut, tank empty.
+    It starts with 2A, 3A and 5B open, all other valves shut and the tank empty.
+
+    Parameters
+    ----------
+    settings : RigSettings
+    clock : Clock
+
+    Raises
+    ------
+    ValueError
+        If `settings.hole_coefficients` does not match the number of holes.
     """
 
     def __init__(self, settings: RigSettings, clock: Clock) -> None:
@@ -103,48 +145,141 @@ class Rig:
         self._turn_valves(valves, 0.0)
 
     def set_pressure(self, regulator: Regulator, pressure: float) -> None:
-        """Set a regulator, in gauge Pa. It can give no more than the supply has."""
+        """Sets a regulator. It delivers no more than the supply has.
+
+        Parameters
+        ----------
+        regulator : Regulator
+        pressure : float
+            Pa gauge.
+
+        Raises
+        ------
+        ValueError
+            If the pressure is negative or not finite.
+        """
         if not 0 <= pressure < math.inf:
             raise ValueError(f"regulator {regulator} cannot be set to {pressure} Pa")
         self._turn({Regulator(regulator): pressure})
 
     def set_opening(self, throttle: Throttle, opening: float) -> None:
+        """Sets a throttle valve.
+
+        Parameters
+        ----------
+        throttle : Throttle
+        opening : float
+            From 0, shut, to 1, wide open.
+
+        Raises
+        ------
+        ValueError
+            If the opening is outside that range.
+        """
         if not 0 <= opening <= 1:
             raise ValueError(f"the opening of {throttle} runs from 0 to 1, not to {opening}")
         self._turn({Throttle(throttle): opening})
 
     def is_open(self, valve: Valve | str) -> bool:
+        """Whether a valve is open.
+
+        Parameters
+        ----------
+        valve : Valve or str
+
+        Returns
+        -------
+        bool
+        """
         return self._controls[valve] > 0
 
     def setting(self, control: Control | str) -> float:
-        """A regulator's gauge pressure, a throttle's opening, or 1 for a valve that is open."""
+        """How a control is set.
+
+        Parameters
+        ----------
+        control : Control or str
+
+        Returns
+        -------
+        float
+            A regulator's pressure in Pa gauge, a throttle's opening, or 1 for an open valve.
+        """
         return self._controls[control]
 
     def opening_for(self, back_pressure: float) -> float:
-        """The opening of 2A that comes nearest to this gauge back pressure, as things stand."""
+        """The opening of 2A that comes nearest to a back pressure, at the present upstream
+        pressure.
+
+        Parameters
+        ----------
+        back_pressure : float
+            Pa gauge.
+
+        Returns
+        -------
+        float
+            From 0 to 1.
+        """
         room = self.settings.room_pressure
         with self._lock:
             upstream, opening_3a = room + self._upstream, self._controls[Throttle.A3]
         return nozzle_line.opening_for(self.settings, upstream, room + back_pressure, opening_3a)
 
     def start_filled(self, pressure: float) -> None:
-        """Skip to a tank that stands at this gauge pressure and room temperature, with 4B open."""
+        """Fills the tank at once, at room temperature, and opens 4B.
+
+        Parameters
+        ----------
+        pressure : float
+            Pa gauge.
+        """
         with self._lock:
             self._catch_up()
             self._tank = Tank(self.settings, pressure)
         self.open(Valve.B4)
 
     def unplug(self, instrument: str) -> None:
-        """Pull the cable of "transducer", "flow_meter", "manometers.back" or the like."""
+        """Disconnects an instrument, so that reading it fails.
+
+        Parameters
+        ----------
+        instrument : str
+            "transducer", "flow_meter", "manometers.back" or the like.
+        """
         self._unplugged.add(instrument)
 
     def plug_in(self, instrument: str) -> None:
+        """Connects an instrument again.
+
+        Parameters
+        ----------
+        instrument : str
+            As for `unplug`.
+        """
         self._unplugged.discard(instrument)
 
     def is_plugged_in(self, instrument: str) -> bool:
+        """Whether an instrument is connected.
+
+        Parameters
+        ----------
+        instrument : str
+            As for `unplug`.
+
+        Returns
+        -------
+        bool
+        """
         return instrument not in self._unplugged
 
     def state(self) -> RigState:
+        """The true state now.
+
+        Returns
+        -------
+        RigState
+        """
         rig = self.settings
         standard_density = rig.reference_pressure / (R * rig.reference_temperature)
         with self._lock:
@@ -164,6 +299,12 @@ class Rig:
             )
 
     def view(self) -> RigView:
+        """What the dial gauges and thermometers show now.
+
+        Returns
+        -------
+        RigView
+        """
         state = self.state()
         return RigView(
             tank_gauge=state.tank_pressure,
@@ -174,7 +315,18 @@ class Rig:
         )
 
     def transducer_pressures(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The gauge pressure that the transducer felt at each of these rising, recent times."""
+        """The pressure at the transducer over the recent past.
+
+        Parameters
+        ----------
+        times : ndarray
+            Rising times on the rig's clock, s.
+
+        Returns
+        -------
+        ndarray
+            Pa gauge.
+        """
         with self._lock:
             self._catch_up()
             first = max(bisect_left(self._trace_times, times[0]) - 1, 0)

@@ -13,48 +13,104 @@ from reduction.stats.estimate import Estimate, student_t
 
 @dataclass(frozen=True)
 class Line:
-    """y = `intercept` + `slope`·x, with what is needed for its limits and its band.
+    """A least-squares line, y = `intercept` + `slope`·x, in the units of its x and y.
 
     Two points fix a line but leave no scatter: the errors are then NaN and the limits None.
+
+    Attributes
+    ----------
+    slope, intercept : float
+    points : int
+        How many were fitted.
+    scatter : float
+        The standard deviation of the residuals.
+    r_squared : float
+    durbin_watson : float
+        Near 2 for independent residuals, and near 0 where they follow a smooth curve.
+    x_mean, x_spread : float
+        The mean of x, and Σ(x − mean)².
     """
 
     slope: float
     intercept: float
     points: int
-    scatter: float  # standard deviation of the residuals
+    scatter: float
     r_squared: float
-    durbin_watson: float  # near 2 for independent residuals, near 0 for a smooth curve
+    durbin_watson: float
     x_mean: float
-    x_spread: float  # Σ(x − mean)²
+    x_spread: float
 
     @property
     def slope_error(self) -> float:
+        """The standard error of the slope."""
         return self.scatter / math.sqrt(self.x_spread)
 
     @property
     def intercept_error(self) -> float:
+        """The standard error of the intercept."""
         return self.scatter * math.sqrt(1 / self.points + self.x_mean**2 / self.x_spread)
 
     @property
     def slope_estimate(self) -> Estimate:
+        """The slope with its 95% limits."""
         return Estimate.around(self.slope, student_t(self.points - 2) * self.slope_error)
 
     @property
     def intercept_estimate(self) -> Estimate:
+        """The intercept with its 95% limits."""
         return Estimate.around(self.intercept, student_t(self.points - 2) * self.intercept_error)
 
     def at(self, x: Real) -> Real:
+        """Evaluates the line.
+
+        Parameters
+        ----------
+        x : float or ndarray
+
+        Returns
+        -------
+        float or ndarray
+            y at each x.
+        """
         return self.intercept + self.slope * x
 
     def band(self, x: Floats) -> Floats:
-        """Half-width of the 95% confidence band of the line itself."""
+        """The 95% confidence band of the line itself.
+
+        Parameters
+        ----------
+        x : ndarray
+
+        Returns
+        -------
+        ndarray
+            The band's half-width at each x, in the unit of y.
+        """
         leverage = 1 / self.points + (x - self.x_mean) ** 2 / self.x_spread
         return student_t(self.points - 2) * self.scatter * np.sqrt(leverage)
 
 
 def fit_line(x: ArrayLike, y: ArrayLike) -> Line:
-    """Least squares of `y` on `x`. Sums are centred, so a clock near 3e9 s costs no digits.
+    """Fits a straight line by ordinary least squares.
 
+    The sums are centred, so a clock near 3e9 s costs no digits.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Of equal length, in any units.
+
+    Returns
+    -------
+    Line
+
+    Raises
+    ------
+    InputError
+        With fewer than two different values of x.
+
+    Examples
+    --------
     >>> line = fit_line([0, 1, 2, 3], [1, 3, 5, 7])
     >>> line.slope, line.intercept
     (2.0, 1.0)

@@ -66,17 +66,41 @@ _BY_SPELLING = {_fold(u.name): u for u in UNITS.values() if u.kind is not Kind.D
 
 @dataclass(frozen=True)
 class Quantity:
-    """A number with the unit that it was given in."""
+    """A number with the unit that it was given in.
+
+    Attributes
+    ----------
+    value : float
+        In `unit`.
+    unit : Unit
+    """
 
     value: float
     unit: Unit
 
     @property
     def si(self) -> float:
+        """The value in SI. A gauge pressure stays gauge."""
         return self.unit.to_si(self.value)
 
     def absolute(self, ambient: float) -> float:
-        """This pressure in absolute pascals. A bare psi, kPa or bar is refused."""
+        """This pressure as an absolute one.
+
+        Parameters
+        ----------
+        ambient : float
+            The barometric pressure, Pa absolute.
+
+        Returns
+        -------
+        float
+            Pa absolute.
+
+        Raises
+        ------
+        InputError
+            If the unit does not say gauge or absolute, as psi, kPa and bar do not.
+        """
         if self.unit.basis is None:
             name = self.unit.name if self.unit.name + "g" in UNITS else "psi"
             raise InputError(f"'{self}' does not say gauge or absolute: use {name}g or {name}a")
@@ -87,8 +111,19 @@ class Quantity:
 
 
 def find_unit(text: str) -> Unit | None:
-    """The unit that `text` spells, in any letter case, or None.
+    """Looks a unit up by any of its usual spellings.
 
+    Parameters
+    ----------
+    text : str
+        In any letter case.
+
+    Returns
+    -------
+    Unit or None
+
+    Examples
+    --------
     >>> find_unit("bar (abs)").name
     'bara'
     """
@@ -96,7 +131,24 @@ def find_unit(text: str) -> Unit | None:
 
 
 def parse_unit(text: str, *kinds: Kind) -> Unit:
-    """The unit that `text` spells, which must be of one of `kinds`."""
+    """Looks a unit up, and checks what it measures.
+
+    Parameters
+    ----------
+    text : str
+        Any usual spelling.
+    *kinds : Kind
+        The kinds that are allowed.
+
+    Returns
+    -------
+    Unit
+
+    Raises
+    ------
+    InputError
+        If `text` is not a unit of one of those kinds.
+    """
     unit = find_unit(text)
     if unit is None or unit.kind not in kinds:
         raise InputError(f"'{text}' is not a unit of {' or '.join(kinds)}; use {_examples(*kinds)}")
@@ -104,8 +156,27 @@ def parse_unit(text: str, *kinds: Kind) -> Unit:
 
 
 def parse_quantity(text: str, kind: Kind) -> Quantity:
-    """A number followed by its unit. A decimal comma is taken unless it could mark thousands.
+    """Reads a number followed by its unit.
 
+    Parameters
+    ----------
+    text : str
+        Such as "72 °F". A decimal comma is accepted unless it could mark thousands.
+    kind : Kind
+        What it must measure.
+
+    Returns
+    -------
+    Quantity
+
+    Raises
+    ------
+    InputError
+        If the number or the unit is missing or wrong, or a length, volume or absolute temperature
+        is not above zero.
+
+    Examples
+    --------
     >>> round(parse_quantity("72°F", Kind.TEMPERATURE).si, 2)
     295.37
     """
@@ -131,8 +202,25 @@ def parse_quantity(text: str, kind: Kind) -> Quantity:
 
 
 def parse_barometer(text: str) -> float:
-    """A barometer reading in pascals. It is absolute whether or not its unit says so.
+    """Reads a barometric pressure, which is absolute whether or not its unit says so.
 
+    Parameters
+    ----------
+    text : str
+        Such as "29.24 inHg".
+
+    Returns
+    -------
+    float
+        Pa absolute.
+
+    Raises
+    ------
+    InputError
+        If it is not a pressure above zero, or has a gauge unit.
+
+    Examples
+    --------
     >>> round(parse_barometer("29.24 inHg"))
     99018
     """

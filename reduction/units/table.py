@@ -32,10 +32,19 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Unit:
-    """SI value = `scale` × value + `offset`.
+    """A unit of measurement: SI value = `scale` × value + `offset`.
 
-    A pressure unit converts to pascals on its own `basis`: psig gives gauge pascals. A bare unit
-    such as psi has no basis, and the caller decides whether that will do.
+    Attributes
+    ----------
+    name : str
+        Such as "psig" or "degF".
+    kind : Kind
+        What it measures.
+    scale, offset : float
+        In the SI unit of its kind.
+    basis : {"gauge", "absolute", None}
+        A pressure converts to pascals on its own basis: psig gives gauge pascals. A bare unit such
+        as psi has none.
     """
 
     name: str
@@ -45,9 +54,33 @@ class Unit:
     basis: Literal["gauge", "absolute"] | None = None
 
     def to_si(self, value: Real) -> Real:
+        """Converts from this unit to SI.
+
+        Parameters
+        ----------
+        value : float or ndarray
+            In this unit.
+
+        Returns
+        -------
+        float or ndarray
+            In SI. A gauge pressure stays gauge.
+        """
         return value * self.scale + self.offset
 
     def from_si(self, value: Real) -> Real:
+        """Converts from SI to this unit.
+
+        Parameters
+        ----------
+        value : float or ndarray
+            In SI. A pressure must already be on this unit's basis.
+
+        Returns
+        -------
+        float or ndarray
+            In this unit.
+        """
         return (value - self.offset) / self.scale
 
 
@@ -133,8 +166,27 @@ UNITS = {unit.name: unit for unit in _units()}
 
 
 def to_si(value: Real, unit: str) -> Real:
-    """`value`, given in the unit with exactly this name, in SI.
+    """Converts from a named unit to SI.
 
+    Parameters
+    ----------
+    value : float or ndarray
+        In `unit`.
+    unit : str
+        A unit's exact name, such as "psig". `find_unit` takes other spellings.
+
+    Returns
+    -------
+    float or ndarray
+        In SI. A gauge pressure stays gauge.
+
+    Raises
+    ------
+    KeyError
+        If no unit has that name.
+
+    Examples
+    --------
     >>> round(to_si(32.0, "degF"), 2)
     273.15
     """
@@ -142,8 +194,27 @@ def to_si(value: Real, unit: str) -> Real:
 
 
 def from_si(value: Real, unit: str) -> Real:
-    """The SI `value` in the unit with exactly this name.
+    """Converts from SI to a named unit.
 
+    Parameters
+    ----------
+    value : float or ndarray
+        In SI. No barometric pressure is added or taken off: give gauge pascals for psig.
+    unit : str
+        A unit's exact name, such as "psia".
+
+    Returns
+    -------
+    float or ndarray
+        In `unit`.
+
+    Raises
+    ------
+    KeyError
+        If no unit has that name.
+
+    Examples
+    --------
     >>> round(from_si(101325.0, "psia"), 3)
     14.696
     """
