@@ -1,5 +1,5 @@
 """Joins the drivers to the reduction: command line, recorder, station window, report, review."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = ["__version__"]

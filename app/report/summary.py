@@ -21,9 +21,22 @@ _VERDICTS = {
 
 @dataclass(frozen=True)
 class Headline:
-    """One result by the handout's method: an SI estimate or, with none, a `verdict` in words."""
+    """One line of the summary: a result by the handout's method, or a verdict in words.
 
-    item: int  # of the handout's analysis
+    Attributes
+    ----------
+    item : int
+        Its number in the handout's analysis.
+    name : str
+    estimate, refined : Estimate or None
+        By the handout's method and by the refined one, in SI. A pressure is on the basis of `unit`.
+    unit : str
+        The unit to show them in.
+    verdict : str
+        Shown where there is no estimate.
+    """
+
+    item: int
     name: str
     estimate: Estimate | None = None
     unit: str = ""
@@ -51,7 +64,18 @@ class Headline:
 
 
 def headlines(results: Results, units: DisplayUnits = LAB_UNITS) -> list[Headline]:
-    """The main results of the parts that were done, in the handout's order."""
+    """The main results of the parts that were done, in the handout's order.
+
+    Parameters
+    ----------
+    results : Results
+    units : DisplayUnits
+        The units to show: one of `app.display.UNIT_SYSTEMS`.
+
+    Returns
+    -------
+    list of Headline
+    """
     parts = (_nozzle, _orifice, _transducer, _tank)
     return [line for part in parts for line in part(results, units)]
 

@@ -22,10 +22,28 @@ from reduction.parts.nozzle import CLAIMED_RATIO
 
 
 def write_report(results: Results, out: Path, units: DisplayUnits = LAB_UNITS) -> Path:
-    """Writes the page, the JSON, the workbook, the figures and the CSVs, and returns the page.
+    """Writes the report's page, JSON, workbook, figures and CSV tables.
 
-    Each file is replaced in one step, and none of the experiment's own is ever touched. It may be
-    called from any thread.
+    Each file is replaced in one step, and the experiment's own files are never changed. It may
+    be called from any thread.
+
+    Parameters
+    ----------
+    results : Results
+    out : Path
+        The folder to write into. It is made if need be.
+    units : DisplayUnits
+        The units to show: one of `app.display.UNIT_SYSTEMS`.
+
+    Returns
+    -------
+    Path
+        The page, `report.html`.
+
+    Raises
+    ------
+    OSError
+        If a file cannot be written.
     """
     tables = report_tables(results, units)
     drawings = {plot: plot.render(("svg", "png")) for plot in report_plots(results, units)}

@@ -28,7 +28,24 @@ if TYPE_CHECKING:
 
 
 def parse_apparatus(table: Mapping[str, Any], file_name: str = SETTINGS) -> Apparatus:
-    """An `[apparatus]` table, with the ChE 253M rig's values for the keys that it lacks."""
+    """Checks an `[apparatus]` table. A key that it lacks takes its value in `configs/rig.toml`.
+
+    Parameters
+    ----------
+    table : mapping
+        As read from TOML. Each size is text with a unit.
+    file_name : str
+        The file to name in an error.
+
+    Returns
+    -------
+    Apparatus
+
+    Raises
+    ------
+    InputError
+        If a key is unknown or a value is impossible.
+    """
     from reduction.experiment.schema import ApparatusFile
 
     checked = validate(ApparatusFile, _with_rig({"apparatus": table}), file_name)
@@ -36,7 +53,21 @@ def parse_apparatus(table: Mapping[str, Any], file_name: str = SETTINGS) -> Appa
 
 
 def load_experiment(folder: str | Path) -> Experiment:
-    """The experiment that a folder's `experiment.toml` describes. No data file is opened."""
+    """Reads a folder's `experiment.toml`. No data file is opened.
+
+    Parameters
+    ----------
+    folder : str or Path
+
+    Returns
+    -------
+    Experiment
+
+    Raises
+    ------
+    InputError
+        If the file is missing or has a mistake. The message names the key.
+    """
     from reduction.experiment.schema import ExperimentFile
 
     folder = Path(folder)

@@ -12,7 +12,15 @@ ROOM_TEMPERATURE = to_si(70.0, "degF")  # where none is given
 
 @dataclass(frozen=True)
 class Conditions:
-    """An absolute pressure in Pa and a temperature in K."""
+    """A state of the air.
+
+    Attributes
+    ----------
+    pressure : float
+        Pa absolute.
+    temperature : float
+        K.
+    """
 
     pressure: float
     temperature: float
@@ -20,45 +28,95 @@ class Conditions:
 
 @dataclass(frozen=True)
 class Apparatus:
-    """The rig's dimensions in m and m³."""
+    """The rig's dimensions.
+
+    Attributes
+    ----------
+    tank_volume : float
+        m³.
+    nozzle_throat, orifice_bore, pipe_bore : float
+        Diameters, m.
+    nozzle_k : tuple of (float, float)
+        The maker's curve as printed, by rising pressure: psia, and K in lb √°R / (min psia).
+    flow_reference : Conditions or None
+        The flow meter's standard litre. None is the room's air.
+    """
 
     tank_volume: float
     nozzle_throat: float
     orifice_bore: float
     pipe_bore: float
-    # The maker's curve as printed, by rising pressure: (psia, K in lb √°R / (min psia)).
     nozzle_k: tuple[tuple[float, float], ...] = ()
-    flow_reference: Conditions | None = None  # the meter's standard litre; None for the room's
+    flow_reference: Conditions | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class DataFile:
-    """A data file of the experiment."""
+    """One data file of an experiment.
 
-    file: str  # relative to the folder
+    Attributes
+    ----------
+    file : str
+        Its path, relative to the experiment's folder.
+    options : ReadOptions
+        How to read it.
+    sha256 : str or None
+        The hash of the file as the station wrote it.
+    """
+
+    file: str
     options: ReadOptions = field(default_factory=ReadOptions)
-    sha256: str | None = None  # of the file as the station left it
+    sha256: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunEntry(DataFile):
-    """One `[[bleeddown]]` table."""
+    """One `[[bleeddown]]` table: a data file, and which holes were open.
 
-    orifices: tuple[float | None, ...]  # diameters in m; None for the unknown orifice
-    window: tuple[float, float] | None = None  # s on the file's clock, chosen by hand
+    Attributes
+    ----------
+    orifices : tuple
+        Their diameters in m, with None for the unknown hole.
+    window : (float, float) or None
+        The times to fit, in s on the file's clock. With None they are found.
+    exclude : bool
+        Whether it is left out of the results.
+    note : str
+    """
+
+    orifices: tuple[float | None, ...]
+    window: tuple[float, float] | None = None
     exclude: bool = False
     note: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Experiment:
-    """Who measured, in what room, on what rig, and where each part's data lie."""
+    """The contents of `experiment.toml`.
+
+    Attributes
+    ----------
+    team : str
+    ambient : Conditions
+        The room's barometer and thermometer.
+    apparatus : Apparatus
+    station, date : str or None
+        The date is in ISO 8601.
+    simulated : bool
+    calibration, nozzle, orifice : DataFile or None
+        None for a part that was not done.
+    bleeddowns : tuple of RunEntry
+    warnings : tuple of Notice
+        What had to be assumed in reading the file.
+    procedure : Procedure
+        What the team was asked to measure.
+    """
 
     team: str
     ambient: Conditions
     apparatus: Apparatus
     station: str | None = None
-    date: str | None = None  # ISO 8601
+    date: str | None = None
     simulated: bool = False
     calibration: DataFile | None = None
     nozzle: DataFile | None = None

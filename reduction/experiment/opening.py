@@ -17,9 +17,22 @@ from reduction.problems import InputError
 
 @contextmanager
 def open_experiment(path: str | Path) -> Iterator[Path]:
-    """The folder of an experiment given as a folder, as its `experiment.toml` or as a zip.
+    """Gives an experiment's folder, for use in a `with` block.
 
-    A zip is unpacked into a temporary folder, which lasts as long as the `with` block.
+    Parameters
+    ----------
+    path : str or Path
+        The folder, its `experiment.toml`, or a zip of it.
+
+    Yields
+    ------
+    Path
+        The folder. A zip is unpacked into a temporary one, which the block's end removes.
+
+    Raises
+    ------
+    InputError
+        If `path` is not one experiment, or the zip is damaged or too large.
     """
     path = Path(path)
     if not path.exists():

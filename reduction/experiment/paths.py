@@ -23,9 +23,24 @@ def settings_path(folder: Path) -> Path:
 
 
 def data_path(folder: str | Path, file: str) -> Path:
-    """Where `file` lies in `folder`. A path that leads outside, by any means, is refused.
+    """Finds a file in an experiment's folder.
 
     As on Windows, either slash divides folders and letter case does not matter.
+
+    Parameters
+    ----------
+    folder : str or Path
+    file : str
+        Relative to `folder`.
+
+    Returns
+    -------
+    Path
+
+    Raises
+    ------
+    InputError
+        If there is no such file, or the path or a link in it leads outside the folder.
     """
     path = Path(folder)
     with reading(file if file.isprintable() and len(file) < 200 else quoted(file)):

@@ -26,7 +26,21 @@ _LOOK_ALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u3000": " ", "“": 
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
-    """The tables of a TOML file in any usual encoding. A newer `format` is refused."""
+    """Reads a TOML file in any usual encoding.
+
+    Parameters
+    ----------
+    path : str or Path
+
+    Returns
+    -------
+    dict
+
+    Raises
+    ------
+    InputError
+        If it cannot be read, is not valid TOML, or has a newer `format` than this program.
+    """
     path = Path(path)
     with reading(path.name):
         check_is_file(path)

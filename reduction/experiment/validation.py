@@ -26,7 +26,27 @@ _MOST_FAULTS = 5
 
 
 def validate(model: type[Model], data: Mapping[str, Any], file_name: str) -> Model:
-    """`data` as a `model`, or one InputError that names each faulty key."""
+    """Checks settings against a pydantic model.
+
+    Parameters
+    ----------
+    model : type
+        A subclass of `pydantic.BaseModel`.
+    data : mapping
+        As read from TOML.
+    file_name : str
+        The file to name in an error.
+
+    Returns
+    -------
+    BaseModel
+        An instance of `model`.
+
+    Raises
+    ------
+    InputError
+        One error that names each faulty key.
+    """
     from pydantic import ValidationError
 
     try:

@@ -27,7 +27,21 @@ _LATEST_CLOCK = 1e6  # s; a later one counts from some epoch, and is too long fo
 def save_capture_plot(runs: Sequence[Run], path: Path, units: DisplayUnits = LAB_UNITS) -> None:
     """Draws the runs of one capture: P, ln P with each line, and the residuals.
 
-    `path` ends in .png, .svg or .pdf.
+    Parameters
+    ----------
+    runs : sequence of Run
+        All from one capture.
+    path : Path
+        Ends in .png, .svg or .pdf.
+    units : DisplayUnits
+        The units to show: one of `app.display.UNIT_SYSTEMS`.
+
+    Raises
+    ------
+    InputError
+        If there is no run, or `path` has another ending.
+    OSError
+        If the file cannot be written.
     """
     if not runs:
         raise InputError("There is no bleed-down to plot")

@@ -9,7 +9,19 @@ __all__ = ["report_tables"]
 
 
 def report_tables(results: Results, units: DisplayUnits) -> list[Table]:
-    """In the workbook's order. A table with no rows is left out."""
+    """The report's tables, in the workbook's order. A table with no rows is left out.
+
+    Parameters
+    ----------
+    results : Results
+    units : DisplayUnits
+        The units to show: one of `app.display.UNIT_SYSTEMS`.
+
+    Returns
+    -------
+    list of Table
+        `grid()` gives a table's headings and rows.
+    """
     tables = (
         *overview.summary_tables(results, units),
         *meters.nozzle_tables(results, units),

@@ -1,0 +1,8 @@
+# Turn it on with `pre-commit install`. Keep `rev` at the version of ruff in pyproject.toml.
+repos:
+  - repo: https://github.com/astral-sh/ruff-pre-commit
+    rev: v0.17.8
+    hooks:
+      - id: ruff-check
+        args: [--fix]
+      - id: ruff-format
