@@ -10,7 +10,7 @@ from app.cli.output import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
     from reduction.files import Column, Table
-    from reduction.files.survey import Survey
+    from reduction.files.meaning.parts import Survey
 
 _PARTS = {
     "bleeddown": "a capture",
@@ -36,7 +36,7 @@ def command(file: Path, as_json: bool, **reading: Any) -> None:
     from reduction import Notice
     from reduction.documents import document
     from reduction.files import ReadOptions, read_table
-    from reduction.files.survey import survey
+    from reduction.files.meaning.parts import survey
 
     options = ReadOptions(**reading)
     table = read_table(file, options)

@@ -11,8 +11,8 @@ from reduction.experiment.paths import data_path
 from reduction.experiment.toml import FILL_IN
 from reduction.files import ReadOptions, read_table
 from reduction.files.errors import OPTION, reading
+from reduction.files.meaning.parts import Part, survey
 from reduction.files.recording import FORMAT
-from reduction.files.survey import Part, survey
 from reduction.problems import InputError
 
 _NOT_DATA = {

@@ -6,14 +6,14 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from reduction.files.decoding import (
+from reduction.files.errors import quoted, reading
+from reduction.files.formats.decoding import (
     CODE_PAGE,
     CODE_PAGE_ASSUMED,
     encoding_name,
     find_encoding,
     has_accents,
 )
-from reduction.files.errors import quoted, reading
 from reduction.files.limits import MAX_TOML_BYTES, check_limit
 from reduction.files.reader import check_is_file
 from reduction.files.recording import check_format

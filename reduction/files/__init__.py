@@ -1,8 +1,8 @@
 """Data files as people save them in, columns in SI out. One reader serves every command."""
 
-from reduction.files.capture import read_capture
 from reduction.files.errors import NoDataError
-from reduction.files.points import read_calibration, read_nozzle_points, read_orifice_points
+from reduction.files.meaning.capture import read_capture
+from reduction.files.meaning.points import read_calibration, read_nozzle_points, read_orifice_points
 from reduction.files.reader import read_table
 from reduction.files.records import (
     CalibrationPoints,
@@ -13,7 +13,7 @@ from reduction.files.records import (
     ReadOptions,
     Source,
 )
-from reduction.files.table import Column, Table
+from reduction.files.tables.table import Column, Table
 
 __all__ = [
     "CalibrationPoints",

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 from reduction.files.errors import named, reading
+from reduction.files.formats.text import read_text
 from reduction.files.limits import MAX_FILE_BYTES, check_limit
 from reduction.files.records import ReadOptions, Source
-from reduction.files.table import Table
-from reduction.files.text import read_text
+from reduction.files.tables.table import Table
 from reduction.problems import InputError
 
 NO_OPTIONS = ReadOptions()
@@ -35,11 +35,11 @@ def _read(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
     start = file.read(4)
     file.seek(0)
     if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        from reduction.files.workbook import read_workbook
+        from reduction.files.formats.workbook import read_workbook
 
         return read_workbook(file, source, options)
     if start == b"TDSm":
-        from reduction.files.tdms import read_tdms
+        from reduction.files.formats.tdms import read_tdms
 
         return read_tdms(file, source, options)
     if start == b"TDSh":

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from reduction.files.errors import listed
-from reduction.files.rows import Row, is_comment
+from reduction.files.formats.grid import Row, is_comment
 from reduction.problems import InputError, Notice
 
 FORMAT = 1

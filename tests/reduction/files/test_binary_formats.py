@@ -106,7 +106,7 @@ def test_an_ods_that_repeats_one_cell_without_end(tmp_path):
 
 
 def test_a_workbook_that_unpacks_past_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr("reduction.files.workbook_size.MAX_WORKBOOK_BYTES", 1000)
+    monkeypatch.setattr("reduction.files.formats.workbook_size.MAX_WORKBOOK_BYTES", 1000)
     with pytest.raises(InputError, match="more than 1,000 bytes when unpacked"):
         capture(tmp_path, xlsx({"Run": SHEET}))
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from reduction import InputError
 from reduction.files import ReadOptions, read_capture, read_table
-from reduction.files.blocks import parse_block
-from reduction.files.survey import survey
+from reduction.files.formats.blocks import parse_block
+from reduction.files.meaning.parts import survey
 from tests.reduction.files.samples import CLEAN, save
 from tests.reduction.files.test_binary_formats import SHEET, WAVEFORM
 from tests.reduction.files.test_labview import FORMS

@@ -5,15 +5,15 @@ from dataclasses import replace
 from itertools import islice
 
 from reduction.files import recording
-from reduction.files.builder import Builder
 from reduction.files.cells import decimal_mark, is_ambiguous
 from reduction.files.errors import quoted
-from reduction.files.layout import Regroup, find_layout
+from reduction.files.formats.grid import Row, is_comment
 from reduction.files.limits import MAX_POINTS
 from reduction.files.records import Source
-from reduction.files.rows import Row, is_comment
-from reduction.files.table import Table
-from reduction.files.transposed import transpose
+from reduction.files.tables.builder import Builder
+from reduction.files.tables.layout import Regroup, find_layout
+from reduction.files.tables.table import Table
+from reduction.files.tables.transposed import transpose
 from reduction.problems import Notice
 
 HEAD_ROWS = MAX_POINTS + 500  # room for titles above the longest table of points

@@ -7,7 +7,7 @@ import numpy as np
 
 from reduction.files import headings
 from reduction.files.errors import NoDataError, listed, near_match, quoted
-from reduction.files.table import Column, Table, is_reading
+from reduction.files.tables.table import Column, Table, is_reading
 from reduction.problems import InputError, Notice
 from reduction.units import Kind, Unit, find_unit, parse_unit
 

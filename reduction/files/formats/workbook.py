@@ -11,15 +11,15 @@ from typing import BinaryIO
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from reduction.files.cells import is_ambiguous
-from reduction.files.choosing import choose_sheet
-from reduction.files.grid import HEAD_ROWS, Grid
-from reduction.files.labview import is_measurement
+from reduction.files.formats.grid import Row
+from reduction.files.formats.text import read_text
+from reduction.files.formats.workbook_size import check_workbook
 from reduction.files.limits import MAX_SHEET_CELLS, check_limit
+from reduction.files.meaning.roles import choose_sheet
 from reduction.files.records import ReadOptions, Source
-from reduction.files.rows import Row
-from reduction.files.table import Table
-from reduction.files.text import read_text
-from reduction.files.workbook_size import check_workbook
+from reduction.files.tables.finding import HEAD_ROWS, Grid
+from reduction.files.tables.labview import is_measurement
+from reduction.files.tables.table import Table
 from reduction.problems import InputError
 
 

@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from reduction.arrays import Floats
-from reduction.files.splitting import SPACES
+from reduction.files.formats.splitting import SPACES
 
 _EXACT_DIGITS = 15  # a float holds any whole number of this many digits
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_EXACT_DIGITS + 1)])

@@ -8,11 +8,11 @@ import numpy as np
 from reduction.arrays import Floats
 from reduction.files.cells import CLOCK, is_ambiguous, parse_cell
 from reduction.files.errors import quoted
+from reduction.files.formats.grid import Row, is_blank, is_comment, is_heading
 from reduction.files.headings import parse_heading
-from reduction.files.layout import Layout, with_units
 from reduction.files.limits import MAX_POINTS, check_shape
-from reduction.files.rows import Row, is_blank, is_comment, is_heading
-from reduction.files.table import Column, RowNumbers
+from reduction.files.tables.layout import Layout, with_units
+from reduction.files.tables.table import Column, RowNumbers
 from reduction.problems import InputError, Notice
 
 

@@ -12,11 +12,11 @@ from nptdms import TdmsFile
 from nptdms.log import log_manager
 
 from reduction.arrays import Floats
-from reduction.files.choosing import choose_sheet
 from reduction.files.headings import parse_heading
 from reduction.files.limits import MAX_CELLS, MAX_POINTS, check_limit, check_shape
+from reduction.files.meaning.roles import choose_sheet
 from reduction.files.records import ReadOptions, Source
-from reduction.files.table import Column, Table
+from reduction.files.tables.table import Column, Table
 from reduction.problems import InputError, Notice
 
 _LEAD_IN = 28  # bytes before each segment

@@ -9,18 +9,18 @@ import numpy as np
 
 from reduction.arrays import Flags, Floats
 from reduction.files.cells import is_missing
-from reduction.files.choosing import (
+from reduction.files.errors import NoDataError, listed, named, quoted
+from reduction.files.formats.decoding import CODE_PAGE, CODE_PAGE_ASSUMED, has_accents
+from reduction.files.limits import MAX_POINTS, check_limit
+from reduction.files.meaning.roles import (
     overruled,
     require_basis,
     require_numbers,
     require_rows,
     unit_of,
 )
-from reduction.files.decoding import CODE_PAGE, CODE_PAGE_ASSUMED, has_accents
-from reduction.files.errors import NoDataError, listed, named, quoted
-from reduction.files.limits import MAX_POINTS, check_limit
 from reduction.files.records import ReadOptions, Source
-from reduction.files.table import Column, Table, is_reading
+from reduction.files.tables.table import Column, Table, is_reading
 from reduction.problems import InputError, Notice
 from reduction.units import STANDARD_ATMOSPHERE, Kind, Unit, parse_unit
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from reduction.files.cells import is_date, parse_cell
+from reduction.files.formats.grid import Row, is_comment
 from reduction.files.headings import parse_heading
-from reduction.files.rows import Row, is_comment
 from reduction.units import find_unit
 
 SPACES = " "

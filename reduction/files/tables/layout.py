@@ -7,10 +7,7 @@ from dataclasses import dataclass
 
 from reduction.files.cells import CLOCK, is_missing, parse_cell
 from reduction.files.errors import listed
-from reduction.files.heading_rows import find_headings
-from reduction.files.headings import Heading, parse_heading
-from reduction.files.limits import check_shape
-from reduction.files.rows import (
+from reduction.files.formats.grid import (
     Row,
     count_names,
     count_numbers,
@@ -20,6 +17,9 @@ from reduction.files.rows import (
     is_heading,
     spans,
 )
+from reduction.files.headings import Heading, parse_heading
+from reduction.files.limits import check_shape
+from reduction.files.tables.heading_rows import find_headings
 from reduction.problems import InputError, Notice
 from reduction.units import Kind, find_unit
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from reduction.files import points
-from reduction.files.capture import capture_from
-from reduction.files.choosing import PRESSURE, SIGNAL, likeliest
+from reduction.files.meaning import points
+from reduction.files.meaning.capture import capture_from
+from reduction.files.meaning.roles import PRESSURE, SIGNAL, likeliest
+from reduction.files.meaning.timing import time_columns
 from reduction.files.records import Capture, Points, ReadOptions
-from reduction.files.table import Table
-from reduction.files.timing import time_columns
+from reduction.files.tables.table import Table
 from reduction.problems import InputError
 from reduction.units import STANDARD_ATMOSPHERE
 

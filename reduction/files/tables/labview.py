@@ -6,15 +6,15 @@ from itertools import pairwise, zip_longest
 import numpy as np
 
 from reduction.arrays import Floats
-from reduction.files.builder import Aside, Builder
 from reduction.files.cells import decimal_mark, is_missing, parse_cell
 from reduction.files.errors import listed
+from reduction.files.formats.grid import Row, is_blank
+from reduction.files.formats.splitting import split_lines
 from reduction.files.headings import parse_heading
-from reduction.files.layout import Layout, find_layout
 from reduction.files.records import Source
-from reduction.files.rows import Row, is_blank
-from reduction.files.splitting import split_lines
-from reduction.files.table import Column, Table
+from reduction.files.tables.builder import Aside, Builder
+from reduction.files.tables.layout import Layout, find_layout
+from reduction.files.tables.table import Column, Table
 from reduction.problems import Notice
 from reduction.units import Kind, find_unit, parse_unit
 

@@ -8,11 +8,18 @@ import numpy as np
 
 from reduction.arrays import Flags, Floats
 from reduction.files import headings
-from reduction.files.choosing import Role, by_choice, describe, require_numbers, unit_of, unused
 from reduction.files.errors import listed
-from reduction.files.labview import X_VALUE
+from reduction.files.meaning.roles import (
+    Role,
+    by_choice,
+    describe,
+    require_numbers,
+    unit_of,
+    unused,
+)
 from reduction.files.records import ReadOptions
-from reduction.files.table import Column, Table
+from reduction.files.tables.labview import X_VALUE
+from reduction.files.tables.table import Column, Table
 from reduction.problems import InputError, Notice
 from reduction.units import Kind, parse_unit
 

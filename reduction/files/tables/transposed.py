@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from reduction.files.cells import parse_cell
-from reduction.files.rows import Row, count_names, count_numbers, is_blank, is_comment
+from reduction.files.formats.grid import Row, count_names, count_numbers, is_blank, is_comment
 
 _MOST_QUANTITIES = 60
 

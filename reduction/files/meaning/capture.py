@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from reduction.arrays import Flags, Floats
-from reduction.files import timing
-from reduction.files.choosing import (
+from reduction.files.errors import NoDataError, listed, named, reading
+from reduction.files.meaning import timing
+from reduction.files.meaning.roles import (
     PRESSURE,
     SIGNAL,
     by_choice,
@@ -20,10 +21,9 @@ from reduction.files.choosing import (
     unit_of,
     unused,
 )
-from reduction.files.errors import NoDataError, listed, named, reading
 from reduction.files.reader import NO_OPTIONS, read_table
 from reduction.files.records import Capture, ReadOptions
-from reduction.files.table import Column, Table, is_reading
+from reduction.files.tables.table import Column, Table, is_reading
 from reduction.problems import InputError, Notice
 from reduction.units import Kind, Unit, parse_unit
 

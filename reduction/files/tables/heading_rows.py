@@ -8,8 +8,15 @@ from itertools import zip_longest
 
 from reduction.files import headings
 from reduction.files.cells import is_missing
+from reduction.files.formats.grid import (
+    Row,
+    count_numbers,
+    is_comment,
+    is_filler,
+    is_heading,
+    spans,
+)
 from reduction.files.headings import Heading, parse_heading
-from reduction.files.rows import Row, count_numbers, is_comment, is_filler, is_heading, spans
 from reduction.units import Kind, find_unit
 
 _QUANTITIES = headings.TIME | headings.FLOW | headings.TEMPERATURE | headings.SIGNAL

@@ -5,7 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from reduction.files import headings
-from reduction.files.choosing import (
+from reduction.files.errors import listed, reading
+from reduction.files.meaning.point_rows import PointRows
+from reduction.files.meaning.roles import (
     PRESSURE,
     ROOM,
     SIGNAL,
@@ -18,11 +20,9 @@ from reduction.files.choosing import (
     unit_of,
     unused,
 )
-from reduction.files.errors import listed, reading
-from reduction.files.point_rows import PointRows
 from reduction.files.reader import NO_OPTIONS, read_table
 from reduction.files.records import CalibrationPoints, NozzlePoints, OrificePoints, ReadOptions
-from reduction.files.table import Column, Table
+from reduction.files.tables.table import Column, Table
 from reduction.problems import InputError
 from reduction.units import Kind
 

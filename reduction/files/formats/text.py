@@ -8,24 +8,25 @@ from typing import BinaryIO
 
 import numpy as np
 
-from reduction.files import labview, limits, recording
-from reduction.files.blocks import parse_block
-from reduction.files.builder import Builder
+from reduction.files import limits, recording
 from reduction.files.cells import CLOCK
-from reduction.files.decoding import SAMPLE_BYTES, encoding_name, find_encoding
 from reduction.files.errors import NoDataError, quoted
-from reduction.files.grid import HEAD_ROWS, Grid
-from reduction.files.limits import MAX_LINE, MAX_OTHER_LINES, check_limit
-from reduction.files.records import ReadOptions, Source
-from reduction.files.rows import is_blank
-from reduction.files.splitting import (
+from reduction.files.formats.blocks import parse_block
+from reduction.files.formats.decoding import SAMPLE_BYTES, encoding_name, find_encoding
+from reduction.files.formats.grid import is_blank
+from reduction.files.formats.splitting import (
     SEPARATORS,
     SPACES,
     find_separator,
     regroup_words,
     split_lines,
 )
-from reduction.files.table import RowNumbers, Table
+from reduction.files.limits import MAX_LINE, MAX_OTHER_LINES, check_limit
+from reduction.files.records import ReadOptions, Source
+from reduction.files.tables import labview
+from reduction.files.tables.builder import Builder
+from reduction.files.tables.finding import HEAD_ROWS, Grid
+from reduction.files.tables.table import RowNumbers, Table
 from reduction.problems import InputError, Notice
 
 _BLOCK = 1 << 17  # characters
