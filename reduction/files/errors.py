@@ -10,7 +10,7 @@ from zipfile import BadZipFile
 
 from reduction.problems import InputError, Notice
 
-OPTION = re.compile(r"--(unit|sheet|rate|(?:time|pressure|signal)-(?:unit|column))\b")
+OPTION = re.compile(r"--(unit|sheet|rate|(?:time|pressure|signal|temperature)-(?:unit|column))\b")
 ZIP_FAULTS = (BadZipFile, EOFError, RuntimeError, ValueError, lzma.LZMAError, zlib.error)
 
 

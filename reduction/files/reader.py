@@ -11,6 +11,7 @@ from reduction.files.limits import MAX_FILE_BYTES, check_limit
 from reduction.files.records import ReadOptions, Source
 from reduction.files.tables.table import Table
 from reduction.problems import InputError
+from reduction.retry import retry_if_denied
 
 NO_OPTIONS = ReadOptions()
 
@@ -24,7 +25,7 @@ def read_table(
     with reading(name, options.from_settings):
         check_is_file(path)
         check_limit(path.stat().st_size, MAX_FILE_BYTES, "bytes in a file")
-        with path.open("rb") as file:
+        with retry_if_denied(lambda: path.open("rb")) as file:
             source = Source(name, hashlib.file_digest(file, "sha256").hexdigest())
             table = _read(file, source, options)
     return replace(table, warnings=named(name, table.warnings))

@@ -27,6 +27,8 @@ class ReadOptions:
     rate: float | None = None  # Hz
     # Whether messages should name keys of experiment.toml, and not options of a command.
     from_settings: bool = field(default=False, compare=False)
+    temperature_column: str | int | None = None
+    temperature_unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Capture:
     values: Floats  # V for a signal, otherwise Pa
     basis: Literal["signal", "gauge", "absolute"]
     warnings: tuple[Notice, ...] = ()
+    temperature: Floats | None = None  # K of the gas; NaN where a row has none
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,10 +3,12 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reduction.arrays import Flags, Floats
 from reduction.files.errors import NoDataError, listed, named, reading
 from reduction.files.meaning import timing
+from reduction.files.meaning.gas_temperature import gas_temperature
 from reduction.files.meaning.roles import (
     PRESSURE,
     SIGNAL,
@@ -51,11 +53,23 @@ def capture_from(table: Table, options: ReadOptions) -> Capture:
         if unit.kind is Kind.PRESSURE:
             require_basis(column, unit)
         warnings += overruled(column, unit)
-        time, values = _usable(table, time, column, unit, warnings)
-        notices = table.warnings + named(name, warnings, options.from_settings)
+        rows = _usable(table, time, column, unit, warnings)
         use = f"{'pressure' if unit.basis else 'signal'} in {unit.name}"
-        source = table.source_using({"time": None if options.rate else clock, use: column})
-        return Capture(source, time, unit.to_si(values), unit.basis or "signal", notices)
+        uses = {"time": None if options.rate else clock, use: column}
+        gas, doubts = gas_temperature(table, options, [*times, column])
+        kelvins = None
+        if gas is not None:
+            uses[f"gas temperature in {gas[1].name}"] = gas[0]
+            kelvins = gas[1].to_si(gas[0].values[rows])
+            kelvins[~(is_reading(kelvins) & (kelvins > 0))] = np.nan
+        return Capture(
+            table.source_using(uses),
+            np.ascontiguousarray(time[rows]),
+            unit.to_si(column.values[rows]),
+            unit.basis or "signal",
+            table.warnings + named(name, warnings + doubts, options.from_settings),
+            kelvins,
+        )
 
 
 def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column:
@@ -88,7 +102,7 @@ def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column
 
 def _usable(
     table: Table, time: Floats, column: Column, unit: Unit, warnings: list[Notice]
-) -> tuple[Floats, Floats]:
+) -> slice | NDArray[np.intp]:
     """The rows that can be fitted, in order of time. What is left out is added to `warnings`."""
     values = column.values
     kept = is_reading(time) & is_reading(values) & ~np.isin(values, _NO_READING)
@@ -102,15 +116,17 @@ def _usable(
     kept &= ~dropouts
     if not kept.any():
         raise NoDataError(f"no data: no row has both a time and a number in {column}")
-    t, v = (time, values) if kept.all() else (time[kept], values[kept])
+    rows: slice | NDArray[np.intp] = slice(None) if kept.all() else np.flatnonzero(kept)
+    t = time[rows]
     if (t[1:] < t[:-1]).any():
         if (t[1:] <= t[:-1]).all():
             warnings.append(Notice("reversed", "the rows run from last to first, and were turned"))
-            t, v = t[::-1].copy(), v[::-1].copy()
+            rows = np.flatnonzero(kept)[::-1]
         else:
             astray = timing.out_of_order(table, time, kept)
             warnings += table.left_out(astray, "with a time that is out of order")
-            t, v = time[kept & ~astray], values[kept & ~astray]
+            rows = np.flatnonzero(kept & ~astray)
+        t = time[rows]
     if len(t) > 1 and t[0] == t[-1]:
         raise InputError("every row has the same time; give --time-column or --rate")
     repeats = np.count_nonzero(t[1:] == t[:-1])
@@ -125,7 +141,7 @@ def _usable(
             "if the clock is coarser than the sampling, give --rate"
         )
         warnings.append(Notice("repeated-times", message))
-    return t, v
+    return rows
 
 
 def _dropouts(values: Floats, kept: Flags) -> Flags:

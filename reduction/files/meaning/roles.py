@@ -20,6 +20,13 @@ _DERIVED = frozenset(
     {"ln", "log", "ratio", "error", "err", "uncertainty", "std", "stdev", "sd", "setpoint", "set"}
     | {"target", "nominal", "fit", "fitted", "predicted", "residual", "excitation", "supply"}
 )
+_USUAL_UNITS = {
+    Kind.PRESSURE: "psig",
+    Kind.VOLTAGE: "mV",
+    Kind.TIME: "s",
+    Kind.FLOW: "L/min",
+    Kind.TEMPERATURE: "degF",
+}
 _MISTAKEN = (Kind.LENGTH, Kind.MASS_FLOW, Kind.VOLUME)  # `in` for inH2O, kg/s or L for L/min
 
 
@@ -192,10 +199,9 @@ def unit_of(column: Column, told: str | None, option: str | None, *kinds: Kind) 
     stated = column.heading.unit_text
     kind = " or ".join(kinds)
     fault = f"is in {quoted(stated)}, which is not a unit of {kind}" if stated else "has no unit"
-    example = {Kind.PRESSURE: "psig", Kind.VOLTAGE: "mV", Kind.TIME: "s", Kind.FLOW: "L/min"}
     if option is None:
         raise InputError(f"{column} {fault}; write its unit in brackets after its name")
-    choices = " or ".join(f"{option} {example[kind]}" for kind in kinds)
+    choices = " or ".join(f"{option} {_USUAL_UNITS[kind]}" for kind in kinds)
     raise InputError(f"{column} {fault}; give one, such as {choices}")
 
 

@@ -372,6 +372,31 @@ def test_a_file_locked_by_excel(tmp_path, monkeypatch):
         raise PermissionError(13, "The file is being used by another process")
 
     path = save(tmp_path, CLEAN)
+    monkeypatch.setattr("reduction.retry._PAUSES", (0,))
     monkeypatch.setattr("pathlib.Path.open", locked)
     with pytest.raises(InputError, match="open in Excel"):
         read_table(path)
+
+
+def test_a_gas_temperature_follows_the_rows_that_are_kept(tmp_path):
+    rows = "2,70,18,22\n1.5,,19,22\n1,80,,22\n0,90,20,22\n"
+    found = capture(tmp_path, f"{HEADING},TC (degC),Room T (degC)\n{rows}")
+    np.testing.assert_allclose(found.temperature, [293.15, np.nan, 291.15])
+    assert found.source.columns[3] == "gas temperature in degC"
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "kelvins", "warned"),
+    [
+        ("T a (K),T b (K)", {}, None, ["temperature-unused"]),
+        ("T a (K),T b (K)", {"temperature_column": 4}, 280, []),
+        ("T a (K),T gas (K)", {}, 280, []),
+        ("T a (K),T gas (K)", {"temperature_column": "none"}, None, []),
+        ("Temp,n", {}, None, ["temperature-unused"]),
+        ("Temp,n", {"temperature_unit": "K"}, 290, []),
+    ],
+)
+def test_a_doubtful_gas_temperature_is_not_used(tmp_path, names, options, kelvins, warned):
+    found = capture(tmp_path, f"{HEADING},{names}\n" + lines("{t},{p},290,280"), **options)
+    assert (found.temperature if kelvins is None else found.temperature[0]) == kelvins
+    assert codes(found) == warned
