@@ -49,8 +49,8 @@ def command(
     """Reduce every experiment below a folder, and set them side by side."""
     from app.display import UNIT_SYSTEMS
     from app.review import review_class, review_json
-    from app.review.reviewing import default_out
-    from app.review.store import OVERVIEW
+    from app.review.output import OVERVIEW
+    from app.review.pipeline import default_out
 
     if window and as_json:
         raise InputError("--window and --json do not go together; choose one")
@@ -93,7 +93,8 @@ def _print_summary(review: Review) -> None:
                 str(team.number),
                 shortened(team.name, 30),
                 team.path,
-                ", ".join(team.flag_words) + f": {team.record.problem}" * bool(team.record.problem),
+                ", ".join(team.flag_words)
+                + f": {team.summary.problem}" * bool(team.summary.problem),
             )
             for team in flagged
         ]

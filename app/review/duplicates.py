@@ -1,18 +1,31 @@
-"""The same readings under two teams."""
+"""Finds data files that hold the same readings, even after renaming, trimming or conversion."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from app.review.fingerprints import FEWEST_SAMPLES, SCATTER, Fingerprint
-from app.review.model import Team
-from reduction import Notice
+from app.report.text import printable
+from reduction.analysis import Results
 from reduction.arrays import Floats
-from reduction.files.errors import listed
+from reduction.files import Source
+from reduction.parts import Trace
+from reduction.units import from_si
 
+_FEWEST_SAMPLES = 48  # below this, one stretch of noise can pass for another
+# The least by which two teams' own readings differ, for each column of each kind of table.
+_SCATTER = {
+    "calibration": (0.02, 0.02),  # mV, psig
+    "nozzle": (0.05, 0.02, 0.05),  # L/min, psig, psig; the back pressure is set anew for each row
+    "orifice": (0.05, 0.02, 0.1),  # L/min, psig, inH2O
+    "run": (0.1, 0.2),  # psig, s
+}
+_MOST_SAMPLES, _MOST_ROWS = 2000, 120
+# A reading less the parabola through the 11 around it (Savitzky and Golay, 1964).
+_ROUGHNESS = np.eye(11)[5] - np.array([-36, 9, 44, 69, 84, 89, 84, 69, 44, 9, -36]) / 429
 _BITS = 28  # signs of the noise in one word
 _LAGS = 6
 _RARE = 1e-5  # the chance that two teams' own tables agree, below which they are called the same
@@ -20,64 +33,100 @@ _RARE = 1e-5  # the chance that two teams' own tables agree, below which they ar
 _Pairs = Iterator[tuple[int, int]]
 
 
-def flag_duplicates(teams: Sequence[Team]) -> set[Team]:
-    """Flags each team that shares readings. Returns the later copies under one team's name."""
-    files = [(team, each) for team in teams for each in team.record.fingerprints]
-    shared: dict[Team, dict[tuple[Team, ...], list[tuple[str, str]]]] = defaultdict(dict)
-    for group in alike([each for _, each in files]):
-        holders = {files[n][0]: files[n][1].file for n in group}
-        for team, file in holders.items():
-            others = [other for other in holders if other is not team]
-            twins = tuple(o for o in others if o.name.casefold() == team.name.casefold())
-            for partners in filter(None, (twins, tuple(o for o in others if o not in twins))):
-                shared[team].setdefault(partners, []).append((file, holders[partners[0]]))
-    later = set()
-    for team, by_partners in shared.items():
-        for partners, names in by_partners.items():
-            repeated = partners[0].name.casefold() == team.name.casefold()
-            code = "repeated" if repeated else "same-data"
-            team.flags.append(Notice(code, _message(names, partners)))
-            if repeated and partners[0].number < team.number:
-                later.add(team)
-    return later
+@dataclass(frozen=True)
+class Fingerprint:
+    """What identifies one file's readings: a table's rows, or a recorded run's noise."""
+
+    file: str
+    sha256: str
+    kind: str = ""  # a key of _SCATTER, if there are rows
+    rows: tuple[tuple[float, ...], ...] = ()
+    noise: tuple[int, ...] = ()  # in 1/30 of its own scatter, so in no unit or calibration
 
 
-def _message(names: list[tuple[str, str]], partners: tuple[Team, ...]) -> str:
-    own, theirs = zip(*names, strict=True)
-    where = listed((f"{team.name} ({team.path})" for team in partners), 4)
-    renamed = f", as {listed(theirs)}" if own != theirs and len(partners) == 1 else ""
-    return f"The readings in {listed(own)} also appear under {where}{renamed}"
+def fingerprints(results: Results) -> tuple[Fingerprint, ...]:
+    found = {each.file: each for each in _fingerprints(results)}
+    for source in results.sources[1:]:  # a signal with no calibration is known by its bytes alone
+        name = printable(source.name)
+        found.setdefault(name, Fingerprint(name, source.sha256))
+    return tuple(found.values())
 
 
-def alike(prints: Sequence[Fingerprint]) -> list[list[int]]:
+def _fingerprints(results: Results) -> Iterator[Fingerprint]:
+    if results.calibration:
+        line = results.calibration.points
+        columns = [from_si(line.signal, "mV"), from_si(line.pressure, "psig")]
+        yield _table(line.source, "calibration", columns)
+    if results.nozzle:
+        sweeps = results.nozzle.points
+        columns = [from_si(p, "psig") for p in (sweeps.upstream_pressure, sweeps.back_pressure)]
+        yield _table(sweeps.source, "nozzle", [from_si(sweeps.flow, "L/min"), *columns])
+    if results.orifice:
+        meter = results.orifice.readings
+        columns = [from_si(meter.upstream_pressure, "psig"), from_si(meter.differential, "inH2O")]
+        # Three typed rows can agree byte for byte by chance, so this table has no hash.
+        unhashed = Source(meter.source.name)
+        yield _table(unhashed, "orifice", [from_si(meter.flow, "L/min"), *columns])
+    for outcome in results.outcomes:
+        if trace := outcome.trace:
+            short = len(trace.time) <= _MOST_ROWS
+            gauge = from_si(trace.pressure - trace.ambient_pressure, "psig")
+            columns = [gauge, trace.time - trace.time[0]] if short else []
+            yield _table(trace.source, "run" * short, columns, _noise(trace))
+
+
+def _table(
+    source: Source, kind: str, columns: list[Floats], noise: tuple[int, ...] = ()
+) -> Fingerprint:
+    cells = (np.nan_to_num(column[:_MOST_ROWS]).round(6).tolist() for column in columns)
+    rows = tuple(zip(*cells, strict=True))
+    return Fingerprint(printable(source.name), source.sha256, kind, rows, noise)
+
+
+def _noise(trace: Trace) -> tuple[int, ...]:
+    """A trace's noise, taken half-way down its fall so that trimming does not move it."""
+    pressure = trace.pressure
+    if len(pressure) < _FEWEST_SAMPLES + len(_ROUGHNESS):
+        return ()
+    falling = pressure[pressure.argmax() :]
+    middle = int(pressure.argmax() + np.argmax(falling <= (falling[0] + falling.min()) / 2))
+    first = max(min(middle - _MOST_SAMPLES // 2, len(pressure) - _MOST_SAMPLES), 0)
+    rough = np.convolve(pressure[first : first + _MOST_SAMPLES], _ROUGHNESS, "valid")
+    scatter = float(np.percentile(abs(rough), 68))
+    if not scatter > 1e-9 * abs(pressure).max():
+        return ()
+    return tuple(np.clip(30 * rough / scatter, -99, 99).round().astype(int).tolist())
+
+
+def matching_groups(prints: Sequence[Fingerprint]) -> list[list[int]]:
     """The places in `prints` of each set of files that hold the same readings."""
-    leaders = list(range(len(prints)))
+    parents = list(range(len(prints)))
 
-    def leader(n: int) -> int:
-        while leaders[n] != n:
-            leaders[n] = leaders[leaders[n]]
-            n = leaders[n]
+    def root(n: int) -> int:
+        while parents[n] != n:
+            parents[n] = parents[parents[n]]
+            n = parents[n]
         return n
 
     first: dict[str, int] = {}
     for n, each in enumerate(prints):
         if each.sha256:
-            leaders[n] = first.setdefault(each.sha256, n)
-    distinct = {n: each for n, each in enumerate(prints) if leaders[n] == n}
+            parents[n] = first.setdefault(each.sha256, n)
+    distinct = {n: each for n, each in enumerate(prints) if parents[n] == n}
     pairs = list(_same_noise({n: np.array(e.noise, float) for n, e in distinct.items() if e.noise}))
-    for kind, scatter in SCATTER.items():
+    for kind, scatter in _SCATTER.items():
         tables = {n: np.array(e.rows) for n, e in distinct.items() if e.kind == kind and e.rows}
         pairs += _same_rows(tables, np.array(scatter))
     for one, other in pairs:
-        leaders[leader(other)] = leader(one)
+        parents[root(other)] = root(one)
     groups = defaultdict(list)
     for n in range(len(prints)):
-        groups[leader(n)].append(n)
+        groups[root(n)].append(n)
     return [group for group in groups.values() if len(group) > 1]
 
 
 def _same_noise(noises: dict[int, Floats]) -> _Pairs:
-    """Runs that share a word of signs are laid side by side at that word, and compared."""
+    """Pairs of runs with the same noise. They are aligned where a word of signs matches."""
     if not noises:
         return
     table = np.concatenate([_words(n, noise) for n, noise in noises.items()])
@@ -88,8 +137,8 @@ def _same_noise(noises: dict[int, Floats]) -> _Pairs:
     for a, b, shift in np.unique(meetings, axis=0).tolist():
         x, y = noises[a][max(shift, 0) :], noises[b][max(-shift, 0) :]
         size = min(len(x), len(y))
-        enough = size >= max(FEWEST_SAMPLES, min(len(noises[a]), len(noises[b])) / 3)
-        if enough and _follow_each_other(x[:size], y[:size]):
+        enough = size >= max(_FEWEST_SAMPLES, min(len(noises[a]), len(noises[b])) / 3)
+        if enough and _correlated(x[:size], y[:size]):
             yield a, b
 
 
@@ -102,15 +151,15 @@ def _words(number: int, noise: Floats) -> np.ndarray:
     return np.column_stack([words[places], np.full(len(places), number), places])
 
 
-def _follow_each_other(x: Floats, y: Floats) -> bool:
+def _correlated(x: Floats, y: Floats) -> bool:
     """Mains hum is alike in any two runs, so what the rows before predict is taken out first."""
     needed = max(0.7, 1 - len(x) / 300)
     if _correlation(x, y) < needed:
         return False
     own, theirs = (sliding_window_view(each, _LAGS + 1) for each in (x, y))
     weights = np.append(-np.linalg.lstsq(own[:, :-1], own[:, -1])[0], 1)
-    surprises = [np.clip(u, *np.percentile(u, [5, 95])) for u in (own @ weights, theirs @ weights)]
-    return _correlation(*surprises) >= needed
+    residuals = [np.clip(u, *np.percentile(u, [5, 95])) for u in (own @ weights, theirs @ weights)]
+    return _correlation(*residuals) >= needed
 
 
 def _correlation(x: Floats, y: Floats) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 from app.display import PALETTE, DisplayUnits
 from app.report.plotting import ALERT, INK, Plot, label, legend_name
 from app.review import measures
-from app.review.comparing import by_date, by_station, middle, usual, values
+from app.review.comparison import by_date, by_station, median_of, values_of, without_outliers
 from app.review.measures import Measure
 from app.review.model import Review, Team
 from app.review.tables import NO_STATION
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _MOST_NAMES = 12  # of stations, on an axis or in a legend
 _MOST_DATES = 6  # on an axis
 _HISTORIES = {
-    "transducer": ("The transducers", (measures.GAIN, measures.ZERO)),
+    "transducer": ("The transducers", (measures.TRANSDUCER_SLOPE, measures.TRANSDUCER_INTERCEPT)),
     "holes": ("The tank's orifices", (*measures.HOLE_CONSTANTS, measures.DIAMETER)),
     "meters": (
         "The nozzles and meters",
@@ -36,27 +36,27 @@ _HISTORIES = {
 
 def class_plots(review: Review, units: DisplayUnits) -> list[Plot]:
     """The figures that the data allow, not yet drawn."""
-    simulated = any(team.record.simulated for team in review.counted)
+    simulated = any(team.summary.simulated for team in review.counted)
     return [replace(plot, simulated=simulated) for plot in _plots(review, units)]
 
 
 def _plots(review: Review, units: DisplayUnits) -> Iterator[Plot]:
     for measure in measures.MAIN_MEASURES:
-        if values(review.counted, measure):
+        if values_of(review.counted, measure):
             caption = f"{measure.name} of each team, with its 95% limits."
             draw = partial(_across, review, measure, units)
             yield Plot(measure.key, f"{measure.name} across the class", caption, draw)
-    dated = [team for team in review.counted if team.record.date]
+    dated = [team for team in review.counted if team.summary.date]
     for name, (subject, wanted) in _HISTORIES.items():
-        shown = [measure for measure in wanted if values(dated, measure)]
+        shown = [measure for measure in wanted if values_of(dated, measure)]
         if shown and len(by_date(dated)) > 1:
-            caption = f"{subject}: each result's departure from its own station's median."
+            caption = f"{subject}: each result's difference from its own station's median."
             draw = partial(_history, review, shown, units)
             yield Plot(name, f"{subject}, by date", caption, draw, (0.25, *[1.1] * len(shown)))
 
 
 def _stations(review: Review) -> Iterator[tuple[str, list[Team], dict[str, Any]]]:
-    """Each with one colour and one marker in every figure."""
+    """Each station's name, teams and style, which is the same in every figure."""
     for n, (station, teams) in enumerate(by_station(review.counted).items()):
         style = {"color": PALETTE[n % len(PALETTE)], "marker": "os^vD"[n % 5], "markersize": 3.5}
         yield legend_name(station or NO_STATION), teams, style
@@ -66,11 +66,11 @@ def _across(review: Review, measure: Measure, units: DisplayUnits, axes: Axes) -
     unit, start, names, levels = measure.unit(units), 0, {}, []
     for name, everyone, style in _stations(review):
         teams = sorted(
-            (t for t in everyone if t.estimate(measure)), key=lambda t: str(t.record.date)
+            (t for t in everyone if t.estimate(measure)), key=lambda t: str(t.summary.date)
         )
         if not teams:
             continue
-        shown = [team.record.results[measure.key].in_unit(unit) for team in teams]
+        shown = [team.summary.results[measure.key].in_unit(unit) for team in teams]
         low, y, high = np.array([(each.low, each.value, each.high) for each in shown], float).T
         x = start + np.arange(len(teams))
         axes.vlines(x, low, high, color=style["color"], linewidth=0.7, alpha=0.5)
@@ -94,7 +94,7 @@ def _across(review: Review, measure: Measure, units: DisplayUnits, axes: Axes) -
         names[x.mean()] = name
         start += len(teams) + 2
     room = 0.08 * np.ptp(levels) or 0.02 * abs(levels[0]) or 1.0
-    axes.set_ylim(min(levels) - room, max(levels) + room)  # one team's wide limits must not rule
+    axes.set_ylim(min(levels) - room, max(levels) + room)  # ignores one team's wide limits
     many = len(names) > _MOST_NAMES
     names = {} if many else {at: name[: 80 // len(names)] for at, name in names.items()}
     axes.set_xticks(list(names), list(names.values()))
@@ -107,18 +107,20 @@ def _history(
     review: Review, shown: Sequence[Measure], units: DisplayUnits, top: Axes, *panels: Axes
 ) -> None:
     for measure, axes in zip(shown, panels, strict=True):
-        unit = measure.departure_unit(units)
+        unit = measure.difference_unit(units)
         for _, teams, style in _stations(review):
-            centre = middle(teams, measure) or 0.0
-            days = by_date(usual(teams, measure, review.outliers))
-            levels = [measure.departure(median(values(d, measure)), centre) for d in days.values()]
+            centre = median_of(teams, measure) or 0.0
+            days = by_date(without_outliers(teams, measure, review.outliers))
+            levels = [
+                measure.difference(median(values_of(d, measure)), centre) for d in days.values()
+            ]
             axes.plot(
                 np.array(list(days), "datetime64[D]"),
                 from_si(np.array(levels), unit),
                 linewidth=1,
                 **style,
             )
-        least = 1.2 * from_si(measure.least, unit)
+        least = 1.2 * from_si(measure.threshold, unit)
         axes.set_ylim(min(axes.get_ylim()[0], -least), max(axes.get_ylim()[1], least))
         label(axes, y=(measure.name.replace("Transducer ", "").replace(" diameter", ""), unit))
     dates = list(by_date(review.counted))

@@ -1,9 +1,12 @@
-"""The flags that one experiment earns by itself. Each states a fact, and gives no motive."""
+"""Raises flags. Each states a fact about the files, and never a motive."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from app.report.tables.overview import point_tables
 from app.report.text import counted
+from app.review.duplicates import matching_groups
+from app.review.model import Team
 from reduction import Notice
 from reduction.analysis import Results
 from reduction.files.errors import listed
@@ -22,7 +25,7 @@ _WARNINGS = {
 _FLAG_OF = {warning: flag for flag, warnings in _WARNINGS.items() for warning in warnings}
 
 
-def own_flags(results: Results) -> Iterator[Notice]:
+def experiment_flags(results: Results) -> Iterator[Notice]:
     for warning in results.warnings:
         if warning.code in _FLAG_OF:
             yield Notice(_FLAG_OF[warning.code], warning.message)
@@ -37,7 +40,7 @@ def own_flags(results: Results) -> Iterator[Notice]:
 
 
 def _shortfalls(results: Results) -> Iterator[Notice]:
-    """Of a part that was begun; one that was not has its own warning."""
+    """Flags the parts that were begun but not finished."""
     done = [run.orifices for run in results.tank.runs] if results.tank else []
     procedure = results.experiment.procedure
     lacking = procedure.runs_missing(done)
@@ -76,3 +79,34 @@ def _choices(results: Results) -> Iterator[Notice]:
 
 def _noted(note: str) -> str:
     return f" (“{note}”)" if note else ""
+
+
+def flag_duplicates(teams: Sequence[Team]) -> set[Team]:
+    """Flags each team that shares readings. Returns the later copies under one team's name."""
+    files = [(team, each) for team in teams for each in team.summary.fingerprints]
+    shared: dict[Team, dict[tuple[Team, ...], list[tuple[str, str]]]] = defaultdict(dict)
+    for group in matching_groups([each for _, each in files]):
+        holders = {files[n][0]: files[n][1].file for n in group}
+        for team, file in holders.items():
+            others = [other for other in holders if other is not team]
+            namesakes = tuple(o for o in others if o.name.casefold() == team.name.casefold())
+            for partners in filter(
+                None, (namesakes, tuple(o for o in others if o not in namesakes))
+            ):
+                shared[team].setdefault(partners, []).append((file, holders[partners[0]]))
+    later = set()
+    for team, by_partners in shared.items():
+        for partners, names in by_partners.items():
+            repeated = partners[0].name.casefold() == team.name.casefold()
+            code = "repeated" if repeated else "same-data"
+            team.flags.append(Notice(code, _duplicate_message(names, partners)))
+            if repeated and partners[0].number < team.number:
+                later.add(team)
+    return later
+
+
+def _duplicate_message(names: list[tuple[str, str]], partners: tuple[Team, ...]) -> str:
+    own, theirs = zip(*names, strict=True)
+    where = listed((f"{team.name} ({team.path})" for team in partners), 4)
+    renamed = f", as {listed(theirs)}" if own != theirs and len(partners) == 1 else ""
+    return f"The readings in {listed(own)} also appear under {where}{renamed}"

@@ -1,4 +1,4 @@
-"""The instructor's file of true values. Only the overview ever sees it."""
+"""The instructor's key file. Its true values appear in the overview and nowhere else."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,10 +16,10 @@ from reduction.experiment import read_toml, validate
 from reduction.files.errors import listed, near_match, quoted, reading
 from reduction.units import Kind, parse_quantity, to_si
 
-_Truths = dict[Measure, tuple[float, float]]  # a value and its tolerance
+_TrueValues = dict[Measure, tuple[float, float]]  # a value and its tolerance
 
 
-class _Truth(BaseModel):
+class _TrueValue(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
     value: StrictStr | StrictFloat
     tolerance: StrictStr | StrictFloat
@@ -28,15 +28,15 @@ class _Truth(BaseModel):
 class _KeyFile(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
     format: Literal[1] = 1
-    all: dict[str, _Truth] = {}
-    stations: dict[str, dict[str, _Truth]] = {}
+    all: dict[str, _TrueValue] = {}
+    stations: dict[str, dict[str, _TrueValue]] = {}
 
 
 @dataclass(frozen=True)
 class Key:
     name: str
-    everywhere: _Truths
-    stations: dict[str, _Truths]
+    everywhere: _TrueValues
+    stations: dict[str, _TrueValues]
 
     def check(self, teams: Sequence[Team], units: DisplayUnits) -> list[Notice]:
         """Gives each team its checks and flags, and warns of stations that do not pair off."""
@@ -47,7 +47,7 @@ class Key:
                 if (found := team.value(measure)) is not None:
                     team.checks.append(KeyCheck(measure, found, true, tolerance))
             team.flags += [_flag(check, units) for check in team.checks if not check.within]
-        used = {station_key(t.station): t.station for t in teams if not t.record.problem}
+        used = {station_key(t.station): t.station for t in teams if not t.summary.problem}
         idle = [quoted(name) for name in self.stations if station_key(name) not in used]
         lacking = [quoted(name) if name else "none" for k, name in used.items() if k not in known]
         messages = [f"no team worked at station {listed(idle)}"] * bool(idle)
@@ -65,13 +65,13 @@ def station_key(name: str) -> str:
 def load_key(path: Path) -> Key:
     file = validate(_KeyFile, read_toml(path), path.name)
     with reading(path.name):
-        stations = {name: _truths(t, f"stations.{name}") for name, t in file.stations.items()}
+        stations = {name: _true_values(t, f"stations.{name}") for name, t in file.stations.items()}
         if not file.all and not any(stations.values()):
             raise InputError("it gives no true value, under [all] or under [stations.NAME]")
-        return Key(path.name, _truths(file.all, "all"), stations)
+        return Key(path.name, _true_values(file.all, "all"), stations)
 
 
-def _truths(table: Mapping[str, _Truth], place: str) -> _Truths:
+def _true_values(table: Mapping[str, _TrueValue], place: str) -> _TrueValues:
     measures, truths = {measure.key: measure for measure in MEASURES}, {}
     for name, truth in table.items():
         if name not in measures:

@@ -19,26 +19,26 @@ class Measure:
     key: str
     name: str
     read: Callable[[Results], Estimate | None]
-    least: float  # the smallest departure that is worth a word
+    threshold: float  # the smallest difference that is reported
     quantity: str = ""  # the field of DisplayUnits that gives its unit
-    relative: bool = True  # departures are fractions; otherwise they are pascals
+    relative: bool = True  # differences are fractions; otherwise they are pascals
     per_station: bool = False  # stations differ in it by design
     judged_by: str = ""  # the key of another, whose outlier flag serves for this one too
 
     def unit(self, units: DisplayUnits) -> str:
         return getattr(units, self.quantity) if self.quantity else ""
 
-    def departure(self, value: float, centre: float) -> float:
+    def difference(self, value: float, centre: float) -> float:
         """Positive for a value that is larger in size, so that a steeper K′ is a higher one."""
         if not self.relative:
             return value - centre
         return value / centre - 1 if centre else 0.0
 
-    def departure_unit(self, units: DisplayUnits) -> str:
+    def difference_unit(self, units: DisplayUnits) -> str:
         return "%" if self.relative else units.pressure_step
 
-    def departure_text(self, departure: float, units: DisplayUnits) -> str:
-        return "+" * (departure > 0) + format_value(departure, self.departure_unit(units), 2)
+    def difference_text(self, difference: float, units: DisplayUnits) -> str:
+        return "+" * (difference > 0) + format_value(difference, self.difference_unit(units), 2)
 
 
 def _nozzle_slope(results: Results) -> Estimate | None:
@@ -79,7 +79,7 @@ REFINED_DIAMETER = Measure(
     judged_by=DIAMETER.key,
 )
 NOZZLE_SLOPE = Measure("nozzle_slope", "W_DFM slope", _nozzle_slope, 0.04)
-GAIN = Measure(
+TRANSDUCER_SLOPE = Measure(
     "transducer_slope",
     "Transducer slope",
     lambda r: r.calibration.line.slope_estimate if r.calibration else None,
@@ -87,7 +87,7 @@ GAIN = Measure(
     "gain",
     per_station=True,
 )
-ZERO = Measure(
+TRANSDUCER_INTERCEPT = Measure(
     "transducer_intercept",
     "Transducer intercept",
     lambda r: r.calibration.line.intercept_estimate if r.calibration else None,
@@ -110,4 +110,11 @@ HOLE_CONSTANTS = tuple(
 )
 
 MAIN_MEASURES = (K_PRIME, CRITICAL_RATIO, METER_COEFFICIENT, DIAMETER)
-MEASURES = (*MAIN_MEASURES, REFINED_DIAMETER, NOZZLE_SLOPE, GAIN, ZERO, *HOLE_CONSTANTS)
+MEASURES = (
+    *MAIN_MEASURES,
+    REFINED_DIAMETER,
+    NOZZLE_SLOPE,
+    TRANSDUCER_SLOPE,
+    TRANSDUCER_INTERCEPT,
+    *HOLE_CONSTANTS,
+)

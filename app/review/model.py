@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass, field
 
-from app.review.fingerprints import Fingerprint
+from app.review.duplicates import Fingerprint
 from app.review.measures import Measure
 from reduction import Notice
 from reduction.stats import Estimate
@@ -26,8 +26,8 @@ FLAGS = {
 
 
 @dataclass(frozen=True)
-class RunSketch:
-    """A bleed-down, thinned for drawing. Times count from the window's start."""
+class RunOutline:
+    """A bleed-down with few enough points to draw. Times count from the window's start."""
 
     label: str
     orifices: str
@@ -42,7 +42,7 @@ class RunSketch:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Record:
+class ExperimentSummary:
     """All that the review needs of one experiment. It depends on no other, and so is cached."""
 
     team: str
@@ -53,7 +53,7 @@ class Record:
     parts: tuple[str, ...] = ()  # those with a result, by their keys in experiment.toml
     results: dict[str, Estimate] = field(default_factory=dict)  # by Measure.key; each has a value
     headlines: tuple[tuple[str, str], ...] = ()
-    runs: tuple[RunSketch, ...] = ()
+    runs: tuple[RunOutline, ...] = ()
     fingerprints: tuple[Fingerprint, ...] = ()
     flags: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()
@@ -79,15 +79,20 @@ class Team:
 
     number: int  # from 1, in the order of the paths
     path: str  # below the folder that is reviewed
-    record: Record
+    summary: ExperimentSummary
     station: str  # in one spelling for the whole class
     report: str | None  # its page, relative to the overview
     flags: list[Notice]
     checks: list[KeyCheck] = field(default_factory=list)
 
     @property
+    def record(self) -> ExperimentSummary:
+        """`summary`, by the name that it has in release 1.0.0."""
+        return self.summary
+
+    @property
     def name(self) -> str:
-        return self.record.team
+        return self.summary.team
 
     @property
     def flag_words(self) -> list[str]:
@@ -96,10 +101,10 @@ class Team:
 
     @property
     def runs_used(self) -> int:
-        return sum(run.used for run in self.record.runs)
+        return sum(run.used for run in self.summary.runs)
 
     def estimate(self, measure: Measure) -> Estimate | None:
-        return self.record.results.get(measure.key)
+        return self.summary.results.get(measure.key)
 
     def value(self, measure: Measure) -> float | None:
         estimate = self.estimate(measure)
@@ -108,29 +113,46 @@ class Team:
 
 @dataclass(frozen=True)
 class Finding:
-    """Something that a station does to every team that works at it."""
+    """A drift or an offset in one result at one station."""
 
     station: str
     measure: Measure
     kind: str  # drift or offset
-    size: float  # as Measure.departure gives it
+    size: float  # as Measure.difference gives it
     message: str
 
 
 @dataclass(frozen=True)
 class Review:
-    """A class side by side."""
+    """The experiments of a class, compared.
+
+    Attributes
+    ----------
+    name : str
+        The name of the folder that was reviewed.
+    teams : tuple of Team
+        One for each experiment, in the order of their paths.
+    counted : tuple of Team
+        The teams that the class's statistics include.
+    outliers : frozenset of tuple
+        A team's number and a result's key, for each outlier.
+    findings : tuple of Finding
+        The drifts and offsets of the stations.
+    warnings : tuple of Notice
+        What was skipped or does not match, in the class as a whole.
+    """
 
     name: str
     teams: tuple[Team, ...]
-    counted: tuple[Team, ...]  # those that the class's statistics rest on
-    outliers: frozenset[tuple[int, str]]  # a team's number and a measure's key
+    counted: tuple[Team, ...]
+    outliers: frozenset[tuple[int, str]]
     findings: tuple[Finding, ...]
     warnings: tuple[Notice, ...]
 
     @property
     def simulated(self) -> bool:
-        return any(team.record.simulated for team in self.teams)
+        """Whether any experiment is marked as simulated."""
+        return any(team.summary.simulated for team in self.teams)
 
     @property
     def raised(self) -> dict[str, list[Team]]:

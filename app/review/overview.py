@@ -3,7 +3,7 @@
 from app.display import DisplayUnits
 from app.report.markup import render
 from app.report.workbook import workbook
-from app.review.comparing import middle, values
+from app.review.comparison import median_of, values_of
 from app.review.figures import class_plots
 from app.review.measures import MAIN_MEASURES, REFINED_DIAMETER
 from app.review.model import FLAGS, Review
@@ -11,7 +11,7 @@ from app.review.tables import NO_STATION, PARTS, review_tables
 
 
 def overview_page(review: Review, units: DisplayUnits) -> bytes:
-    spans = [(m, middle(review.counted, m), values(review.counted, m)) for m in MAIN_MEASURES]
+    spans = [(m, median_of(review.counted, m), values_of(review.counted, m)) for m in MAIN_MEASURES]
     return render(
         "app.review",
         "overview.html",
@@ -30,5 +30,5 @@ def overview_page(review: Review, units: DisplayUnits) -> bytes:
 
 def overview_workbook(review: Review, units: DisplayUnits) -> bytes:
     """A class with only some simulated teams has them marked row by row."""
-    simulated = any(team.record.simulated for team in review.counted)
+    simulated = any(team.summary.simulated for team in review.counted)
     return workbook(review_tables(review, units), simulated)

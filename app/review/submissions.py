@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from app.report.output import MANIFEST
-from app.review import bundles
+from app.review import zips
 from reduction import InputError, Notice
 from reduction.experiment import data_path, read_toml
 from reduction.experiment.paths import SETTINGS, settings_path
@@ -24,12 +24,12 @@ _DATA = (".csv", ".tsv", ".lvm", ".tdms", ".xls", ".xlsx", ".ods")
 
 @dataclass(frozen=True)
 class Submission:
-    """One experiment, or something that should have been one."""
+    """One experiment that was handed in. If it cannot be opened, `problem` says why."""
 
     name: str  # its path below the folder that is reviewed
     path: Path
     digest: str = ""  # of everything that its results depend on
-    inside: bundles.Place | None = None  # in a zip that holds more than this
+    inside: zips.ZipLocation | None = None  # in a zip that holds more than this
     problem: str | None = None
 
     @contextmanager
@@ -40,7 +40,7 @@ class Submission:
             return
         with TemporaryDirectory(prefix="gaslab-") as temporary:
             stem = re.sub(r"[^\w -]", "_", Path(self.name).stem)[:60]
-            yield bundles.repack(self.path, self.inside, Path(temporary, f"{stem}.zip"))
+            yield zips.repack(self.path, self.inside, Path(temporary, f"{stem}.zip"))
 
 
 def find_submissions(root: Path) -> tuple[list[Submission], list[Notice]]:
@@ -87,17 +87,17 @@ class _Search:
             return
         if folder != self._root and folder.is_symlink():  # it could lead anywhere, or in a circle
             if not own:
-                self._pass_over(folder, "it is a link, and not to an experiment")
+                self._skip(folder, "it is a link, and not to an experiment")
             return
         for name, entry in entries.items():
-            if not bundles.is_clutter(name):
+            if not zips.is_system_file(name):
                 self._entry(Path(entry), in_experiment or own)
         has_data = any(name.lower().endswith(_DATA) for name in entries)
         if has_data and not in_experiment and len(self.found) == before:
-            self._pass_over(folder, f"it has data but no {SETTINGS}, which `gaslab init` drafts")
+            self._skip(folder, f"it has data but no {SETTINGS}, which `gaslab init` drafts")
 
     def zip(self, path: Path, in_experiment: bool) -> None:
-        for packed in bundles.survey(path):
+        for packed in zips.list_experiments(path):
             if not (in_experiment and packed.problem):
                 name = "/".join(filter(None, [self._name(path), packed.name]))
                 self.found.append(
@@ -115,14 +115,14 @@ class _Search:
             path.resolve().name if path == self._root else path.relative_to(self._root).as_posix()
         )
 
-    def _pass_over(self, folder: Path, reason: str) -> None:
+    def _skip(self, folder: Path, reason: str) -> None:
         self.warnings.append(
             Notice("passed-over", f"{self._name(folder)} is passed over: {reason}")
         )
 
 
 def _folder_digest(folder: Path) -> str:
-    """Of the settings and the files that they name, so that photos and reports do not count."""
+    """A hash of the settings and the files that they name. Photos and reports do not count."""
     try:
         settings = settings_path(folder).name
     except InputError as error:
@@ -138,11 +138,11 @@ def _folder_digest(folder: Path) -> str:
 
 
 def _file_digest(folder: Path, name: str) -> str:
-    """Or else why there is none."""
+    """The file's hash, or the reason why it cannot be read."""
     try:
         path = data_path(folder, name)
         with reading(name):
             check_is_file(path)
-            return bundles.file_digest(path)
+            return zips.file_digest(path)
     except InputError as error:
         return str(error)

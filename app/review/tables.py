@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.display import DisplayUnits, unit_label
 from app.report.table import Column, Table
-from app.review.comparing import by_date, by_station, middle
+from app.review.comparison import by_date, by_station, median_of
 from app.review.measures import MEASURES, REFINED_DIAMETER
 from app.review.model import FLAGS, Review, Team
 from reduction.units import from_si
@@ -32,23 +32,23 @@ def review_tables(review: Review, units: DisplayUnits) -> list[Table]:
     return [table for table in tables if table.columns[0].cells]
 
 
-def _who(teams: Sequence[Team]) -> list[Column]:
+def _team_columns(teams: Sequence[Team]) -> list[Column]:
     return [Column("No.", (t.number for t in teams)), Column("Team", (t.name for t in teams))]
 
 
 def _teams(teams: Sequence[Team], units: DisplayUnits) -> Table:
     columns = (
-        *reversed(_who(teams)),  # the first column stays in view
+        *reversed(_team_columns(teams)),  # the first column stays in view
         Column("Station", (team.station for team in teams)),
-        Column("Date", (str(team.record.date or "") for team in teams)),
+        Column("Date", (str(team.summary.date or "") for team in teams)),
         Column("Flags", (", ".join(team.flag_words) for team in teams)),
-        *(Column(name, (part in t.record.parts for t in teams)) for part, name in PARTS.items()),
+        *(Column(name, (part in t.summary.parts for t in teams)) for part, name in PARTS.items()),
         Column("Bleed-downs", (team.runs_used for team in teams)),
         *(
             Column(m.name, (team.estimate(m) for team in teams), m.unit(units), limits=True)
             for m in MEASURES
         ),
-        Column("Simulated", (team.record.simulated for team in teams)),
+        Column("Simulated", (team.summary.simulated for team in teams)),
         Column("Path", (team.path for team in teams)),
         Column("Report", (team.report for team in teams)),
     )
@@ -58,7 +58,7 @@ def _teams(teams: Sequence[Team], units: DisplayUnits) -> Table:
 def _flags(teams: Sequence[Team]) -> Table:
     rows = [(team, flag) for team in teams for flag in team.flags]
     columns = (
-        *_who([team for team, _ in rows]),
+        *_team_columns([team for team, _ in rows]),
         Column("Flag", (FLAGS[flag.code] for _, flag in rows)),
         Column("What was found", (flag.message for _, flag in rows)),
     )
@@ -68,7 +68,7 @@ def _flags(teams: Sequence[Team]) -> Table:
 def _key(teams: Sequence[Team], units: DisplayUnits) -> Table:
     rows = [(team, check, check.measure.unit(units)) for team in teams for check in team.checks]
     columns = (
-        *_who([team for team, _, _ in rows]),
+        *_team_columns([team for team, _, _ in rows]),
         Column("Station", (team.station for team, _, _ in rows)),
         Column("Result", (check.measure.name for _, check, _ in rows)),
         Column("Unit", (unit_label(unit) for _, _, unit in rows)),
@@ -88,7 +88,7 @@ def _medians(
         *[Column("Date", (date for _, date, _ in groups))] * (name == "dates"),
         Column("Teams", (len(teams) for _, _, teams in groups)),
         *(
-            Column(m.name, (middle(teams, m) for _, _, teams in groups), m.unit(units), digits=3)
+            Column(m.name, (median_of(teams, m) for _, _, teams in groups), m.unit(units), digits=3)
             for m in MEASURES
             if m is not REFINED_DIAMETER
         ),
@@ -105,9 +105,9 @@ def _findings(review: Review) -> Table:
 
 
 def _runs(teams: Sequence[Team]) -> Table:
-    runs = [run for team in teams for run in team.record.runs]
+    runs = [run for team in teams for run in team.summary.runs]
     columns = (
-        *_who([team for team in teams for _ in team.record.runs]),
+        *_team_columns([team for team in teams for _ in team.summary.runs]),
         Column("Orifices", (run.orifices for run in runs)),
         Column("File", (run.file for run in runs)),
         Column("Window", (run.state for run in runs)),
@@ -119,9 +119,9 @@ def _runs(teams: Sequence[Team]) -> Table:
 
 
 def _warnings(review: Review) -> Table:
-    rows = [(team, warning) for team in review.teams for warning in team.record.warnings]
+    rows = [(team, warning) for team in review.teams for warning in team.summary.warnings]
     columns = (
-        *_who([team for team, _ in rows]),
+        *_team_columns([team for team, _ in rows]),
         Column("Code", (warning.code for _, warning in rows)),
         Column("Warning", (warning.message for _, warning in rows)),
     )

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
 from app.display import format_estimate
-from app.gui.review.lists import Listing, Row
-from app.review.model import FLAGS, RunSketch, Team
+from app.gui.review.list_view import ListView, Row
+from app.review.model import FLAGS, RunOutline, Team
 
 
 class Details(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.results = Listing("Results", ["No.", "Result", "Value, with 95% limits"])
-        self.runs = Listing(
+        self.results = ListView("Results", ["No.", "Result", "Value, with 95% limits"])
+        self.runs = ListView(
             "Runs", ["No.", "Orifices", "Window", "Span (s)", "Slope (1/s)", "File"]
         )
         self.flags = QPlainTextEdit(readOnly=True)
@@ -24,7 +24,7 @@ class Details(QTabWidget):
 
     def show_teams(self, teams: Sequence[Team]) -> None:
         self.results.fill((Row([str(t.number), *line]) for t in teams for line in _results(t)), 360)
-        self.runs.fill(_run(team, run) for team in teams for run in team.record.runs)
+        self.runs.fill(_run(team, run) for team in teams for run in team.summary.runs)
         for listing in (self.results, self.runs):
             listing.setColumnHidden(0, len(teams) < 2)
         self.flags.setPlainText("\n\n".join(map(_notices, teams)))
@@ -33,11 +33,11 @@ class Details(QTabWidget):
 
 
 def _results(team: Team) -> Sequence[tuple[str, str]]:
-    problem = team.record.problem
-    return [(FLAGS["broken"].capitalize(), problem)] if problem else team.record.headlines
+    problem = team.summary.problem
+    return [(FLAGS["broken"].capitalize(), problem)] if problem else team.summary.headlines
 
 
-def _run(team: Team, run: RunSketch) -> Row:
+def _run(team: Team, run: RunOutline) -> Row:
     span = "{:.1f} to {:.1f}".format(*run.window) if run.window else ""
     slope = format_estimate(run.slope).replace("-", "−") if run.slope else ""
     return Row([str(team.number), run.label, run.state, span, slope, run.file])
@@ -46,5 +46,5 @@ def _run(team: Team, run: RunSketch) -> Row:
 def _notices(team: Team) -> str:
     flagged = {flag.message for flag in team.flags}
     lines = [f"• {FLAGS[flag.code].capitalize()}: {flag.message}" for flag in team.flags]
-    lines += [f"• Warning: {w.message}" for w in team.record.warnings if w.message not in flagged]
+    lines += [f"• Warning: {w.message}" for w in team.summary.warnings if w.message not in flagged]
     return "\n".join([f"{team.number}. {team.name} ({team.path})", *(lines or ["None."])])

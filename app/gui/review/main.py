@@ -1,4 +1,4 @@
-"""The review's window. It only shows: nothing here changes a file."""
+"""The review's window. It changes no file."""
 
 import signal
 from pathlib import Path
@@ -15,7 +15,7 @@ from app.gui.review.runs import RunPlots
 from app.gui.review.teams import TeamList
 from app.report.text import counted, shortened
 from app.review.model import Review
-from app.review.store import OVERVIEW
+from app.review.output import OVERVIEW
 
 
 def show_review(review: Review, out: Path, units: DisplayUnits) -> None:

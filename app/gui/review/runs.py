@@ -10,7 +10,7 @@ from app.gui.common.application import GREY, INK
 from app.gui.common.plots import Plot
 from app.gui.common.widgets import column, label, row
 from app.report.text import SIMULATED_MARK, shortened
-from app.review.model import RunSketch, Team
+from app.review.model import RunOutline, Team
 
 _MOST_RUNS = 120  # more would take seconds to draw, and show nothing
 _TIME = ("Time since the window's start", "s")
@@ -25,7 +25,7 @@ class RunPlots(QWidget):
         self.orifices = QComboBox()
         self.orifices.setAccessibleName("Orifices")
         self.orifices.addItem("All orifices")
-        self.orifices.addItems(sorted({run.orifices for t in teams for run in t.record.runs}))
+        self.orifices.addItems(sorted({run.orifices for t in teams for run in t.summary.runs}))
         self.orifices.currentIndexChanged.connect(lambda: self.show_teams(self._teams))
         self.mark = label(SIMULATED_MARK, "badge")
         self.caption = label(role="quiet", wrap=True)
@@ -42,7 +42,7 @@ class RunPlots(QWidget):
         runs = [
             (n, run.label, run) if len(teams) == 1 else (place, _name(team), run)
             for place, team in enumerate(teams)
-            for n, run in enumerate(team.record.runs)
+            for n, run in enumerate(team.summary.runs)
             if run.time and wanted in (None, run.orifices)
         ]
         for plot in (self.pressure, self.level):
@@ -55,10 +55,10 @@ class RunPlots(QWidget):
             self._draw(run, PALETTE[number % len(PALETTE)], name if is_new else "")
         if len(runs) == 1 and (window := runs[0][2].window):
             self.pressure.band(0.0, window[1] - window[0])
-        self.mark.setVisible(any(team.record.simulated for team in teams))
+        self.mark.setVisible(any(team.summary.simulated for team in teams))
         self.caption.setText(_caption(len(runs), len(named)))
 
-    def _draw(self, run: RunSketch, colour: str, name: str) -> None:
+    def _draw(self, run: RunOutline, colour: str, name: str) -> None:
         time, pressure = np.array(run.time), np.array(run.pressure)
         curve = self.pressure.curve(colour, name, dashed=not run.used)
         self.pressure.draw(curve, time, pressure)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QTreeWidgetItem, QWidget
 
 from app.display import DisplayUnits, unit_label
 from app.gui.common.widgets import column, label, row
-from app.gui.review.lists import RIGHT, Listing, Row
+from app.gui.review.list_view import RIGHT, ListView, Row
 from app.report.plotting import ALERT
 from app.report.table import Column
 from app.report.text import shortened
@@ -17,13 +17,16 @@ from app.review.model import Review, Team
 from app.review.submissions import natural_order
 from app.review.tables import NO_STATION
 
-_WHO = ("No.", "Team", "Station", "Date")
+_TEAM_HEADINGS = ("No.", "Team", "Station", "Date")
 
 
 class _TeamRow(Row):
     def __init__(self, team: Team, results: list[str], review: Review) -> None:
-        who = [str(team.number), team.name, team.station, str(team.record.date or "")]
-        flags, places = ", ".join(team.flag_words), range(len(_WHO), len(_WHO) + len(results))
+        who = [str(team.number), team.name, team.station, str(team.summary.date or "")]
+        flags, places = (
+            ", ".join(team.flag_words),
+            range(len(_TEAM_HEADINGS), len(_TEAM_HEADINGS) + len(results)),
+        )
         super().__init__([*who, *results, flags, team.path], [0, *places])
         self.team = team
         self._words = " ".join([*who, team.path, flags]).casefold()
@@ -58,9 +61,9 @@ class TeamList(QWidget):
         headings = [f"{each.heading}\n{unit_label(each.unit)}".strip() for each in results]
         texts = zip(*(each.texts for each in results), strict=True)
         self._rows = [_TeamRow(t, list(own), review) for t, own in zip(teams, texts, strict=True)]
-        self.table = Listing("Teams", [*_WHO, *headings, "Flags", "Path"])
-        self.table.setSelectionMode(Listing.SelectionMode.ExtendedSelection)
-        for place in range(len(_WHO), len(_WHO) + len(results)):
+        self.table = ListView("Teams", [*_TEAM_HEADINGS, *headings, "Flags", "Path"])
+        self.table.setSelectionMode(ListView.SelectionMode.ExtendedSelection)
+        for place in range(len(_TEAM_HEADINGS), len(_TEAM_HEADINGS) + len(results)):
             self.table.headerItem().setTextAlignment(place, RIGHT)
         self.table.fill(self._rows, widest=150)
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)

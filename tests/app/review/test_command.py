@@ -6,10 +6,10 @@ import shutil
 
 import pytest
 
-from app.review.model import Record
+from app.review.model import ExperimentSummary
 from app.review.pool import reduce_all
-from app.review.records import Reduced
 from app.review.submissions import Submission
+from app.review.summaries import JobResult
 from tests.app.report.editing import contents, edit, rewrite
 from tests.app.review.simulated_class import spoil_settings, zipped
 
@@ -82,7 +82,7 @@ def test_only_what_changed_is_reduced_again(review, add_team, tmp_path, monkeypa
     shutil.rmtree(second)
     assert review("--units", "si") == "a"
     assert len(list(tmp_path.glob("class-review/reports/*"))) == 1
-    monkeypatch.setattr("app.review.store.__version__", "0.0.1")
+    monkeypatch.setattr("app.review.output.__version__", "0.0.1")
     assert review("--units", "si") == "a"
 
 
@@ -128,11 +128,11 @@ def test_bad_input_names_its_cause(gaslab, add_team, tmp_path, monkeypatch, word
 def dies_on_b(submission):
     if submission.name == "b":
         os._exit(1)
-    return Reduced(Record(team=submission.name))
+    return JobResult(ExperimentSummary(team=submission.name))
 
 
 @pytest.mark.slow
 def test_a_worker_that_dies_costs_only_its_own_team(tmp_path):
     done = reduce_all(dies_on_b, [Submission(name, tmp_path) for name in "abcdef"], 2)
-    failed = {each.name: bool(reduced.record.problem) for each, reduced in done}
+    failed = {each.name: bool(reduced.summary.problem) for each, reduced in done}
     assert failed == {name: name == "b" for name in "abcdef"}

@@ -10,7 +10,7 @@ from app.gui.common.widgets import tip
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-class Listing(QTreeWidget):
+class ListView(QTreeWidget):
     """A flat table. Its last column takes the spare room."""
 
     def __init__(self, name: str, headings: Sequence[str]) -> None:

@@ -1,4 +1,4 @@
-"""Teams against their peers, and stations against the class and against their own past."""
+"""Compares teams with their peers, and stations with each other and over time."""
 
 import datetime
 from collections import defaultdict
@@ -28,17 +28,17 @@ def by_station(teams: Iterable[Team]) -> dict[str, list[Team]]:
 def by_date(teams: Iterable[Team]) -> dict[datetime.date, list[Team]]:
     groups = defaultdict(list)
     for team in teams:
-        if team.record.date:
-            groups[team.record.date].append(team)
+        if team.summary.date:
+            groups[team.summary.date].append(team)
     return dict(sorted(groups.items()))
 
 
-def values(teams: Iterable[Team], measure: Measure) -> list[float]:
+def values_of(teams: Iterable[Team], measure: Measure) -> list[float]:
     return [value for team in teams if (value := team.value(measure)) is not None]
 
 
-def middle(teams: Iterable[Team], measure: Measure) -> float | None:
-    found = values(teams, measure)
+def median_of(teams: Iterable[Team], measure: Measure) -> float | None:
+    found = values_of(teams, measure)
     return median(found) if found else None
 
 
@@ -47,17 +47,17 @@ def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple
     found = set()
     for measure in (each for each in MEASURES if not each.judged_by):
         groups = list(_peer_groups([t for t in teams if t.estimate(measure)], measure))
-        spreads = [_departures(peers, measure) for _, peers, _ in groups]
-        pooled = [departure for spread in spreads for departure in spread]
+        spreads = [_differences(peers, measure) for _, peers, _ in groups]
+        pooled = [difference for spread in spreads for difference in spread]
         for (judged, peers, where), spread in zip(groups, spreads, strict=True):
             scatter = _SIGMA_PER_MAD * max(median(spread), median(pooled))
-            limit = max(_sigmas(len(peers)) * scatter, measure.least)
-            centre, unit = median(values(peers, measure)), measure.unit(units)
-            for team, value in zip(judged, values(judged, measure), strict=True):
-                if abs(departure := measure.departure(value, centre)) > limit:
+            limit = max(_limit_in_sigmas(len(peers)) * scatter, measure.threshold)
+            centre, unit = median(values_of(peers, measure)), measure.unit(units)
+            for team, value in zip(judged, values_of(judged, measure), strict=True):
+                if abs(difference := measure.difference(value, centre)) > limit:
                     message = (
                         f"{measure.name} is {format_value(value, unit)}, which is "
-                        f"{measure.departure_text(departure, units)} from the median of the "
+                        f"{measure.difference_text(difference, units)} from the median of the "
                         f"{len(peers)} teams {where}, {format_value(centre, unit)}"
                     )
                     team.flags.append(Notice("outlier", message))
@@ -65,15 +65,15 @@ def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple
     return frozenset(found)
 
 
-def _sigmas(count: int, with_many: float = 3.5) -> float:
-    """How far is far. The scatter of a few values is itself uncertain, so their limit is wider."""
+def _limit_in_sigmas(count: int, with_many: float = 3.5) -> float:
+    """The limit in standard deviations. It is wider for few values, whose scatter is uncertain."""
     return with_many * (1 + 4 / count)
 
 
-def usual(
+def without_outliers(
     teams: Iterable[Team], measure: Measure, outliers: frozenset[tuple[int, str]]
 ) -> list[Team]:
-    """Those whose result speaks for their station."""
+    """The teams that have this result and are not outliers in it."""
     key = measure.judged_by or measure.key
     return [t for t in teams if t.estimate(measure) and (t.number, key) not in outliers]
 
@@ -92,9 +92,9 @@ def _peer_groups(
         yield rest, teams, "in the class"
 
 
-def _departures(teams: list[Team], measure: Measure) -> list[float]:
-    centre = median(found := values(teams, measure))
-    return [abs(measure.departure(value, centre)) for value in found]
+def _differences(teams: list[Team], measure: Measure) -> list[float]:
+    centre = median(found := values_of(teams, measure))
+    return [abs(measure.difference(value, centre)) for value in found]
 
 
 def station_findings(
@@ -102,7 +102,7 @@ def station_findings(
 ) -> Iterator[Finding]:
     for station, own in by_station(teams).items():
         for measure in MEASURES:
-            sound = usual(own, measure, outliers)
+            sound = without_outliers(own, measure, outliers)
             others = [team for team in teams if team.station != station]
             yield from _drift(station, sound, measure, units)
             if station and not measure.per_station:
@@ -116,27 +116,27 @@ def _drift(
     days = by_date(teams)
     if len(days) < _FEWEST_DATES:
         return
-    centre, first, last = median(values(teams, measure)), min(days), max(days)
+    centre, first, last = median(values_of(teams, measure)), min(days), max(days)
     levels = {
-        (date - first).days: measure.departure(median(values(day, measure)), centre)
+        (date - first).days: measure.difference(median(values_of(day, measure)), centre)
         for date, day in days.items()
     }
-    levels = _without_odd_days(levels, measure.least)
+    levels = _without_odd_days(levels, measure.threshold)
     line = fit_line(list(levels), list(levels.values()))
     size = line.slope * (last - first).days
-    chance = _sigmas(line.points, 4.0) * line.slope_error
-    if abs(size) > measure.least / 2 and abs(line.slope) > chance:
-        change = measure.departure_text(size, units)
+    chance = _limit_in_sigmas(line.points, 4.0) * line.slope_error
+    if abs(size) > measure.threshold / 2 and abs(line.slope) > chance:
+        change = measure.difference_text(size, units)
         message = f"{measure.name} drifted by {change} from {first} to {last}"
         yield Finding(station, measure, "drift", size, message)
 
 
 def _without_odd_days(levels: dict[int, float], least: float) -> dict[int, float]:
-    """Less those far from the Theil-Sen line, since one bad afternoon would hide a term's drift."""
+    """Drops the days far from the Theil-Sen line, since one bad day could hide a drift."""
     slope = median((levels[b] - levels[a]) / (b - a) for a, b in combinations(levels, 2))
     centre = median(level - slope * day for day, level in levels.items())
     off = {day: abs(level - slope * day - centre) for day, level in levels.items()}
-    limit = max(_sigmas(len(levels)) * _SIGMA_PER_MAD * median(off.values()), least)
+    limit = max(_limit_in_sigmas(len(levels)) * _SIGMA_PER_MAD * median(off.values()), least)
     kept = {day: level for day, level in levels.items() if off[day] <= limit}
     return kept if len(kept) >= _FEWEST_DATES else levels
 
@@ -144,10 +144,10 @@ def _without_odd_days(levels: dict[int, float], least: float) -> dict[int, float
 def _offset(
     station: str, teams: list[Team], others: list[Team], measure: Measure, units: DisplayUnits
 ) -> Iterator[Finding]:
-    own, theirs = values(teams, measure), values(others, measure)
+    own, theirs = values_of(teams, measure), values_of(others, measure)
     if min(len(own), len(theirs)) < _FEWEST_PEERS:
         return
-    if abs(size := measure.departure(median(own), median(theirs))) > 2 * measure.least:
-        change = measure.departure_text(size, units)
+    if abs(size := measure.difference(median(own), median(theirs))) > 2 * measure.threshold:
+        change = measure.difference_text(size, units)
         message = f"{measure.name} is {change} from the median of the other stations' teams"
         yield Finding(station, measure, "offset", size, message)

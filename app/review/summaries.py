@@ -1,4 +1,4 @@
-"""One submission reduced to its record and its report. This is a worker process's whole job."""
+"""The work done for one submission: its summary and its report."""
 
 import datetime
 import math
@@ -12,42 +12,48 @@ from app.report import headlines
 from app.report.runs import NamedRun, all_runs
 from app.report.text import printable
 from app.report.writing import report_html
-from app.review.fingerprints import fingerprints
-from app.review.flags import own_flags
+from app.review.duplicates import fingerprints
+from app.review.flags import experiment_flags
 from app.review.measures import MEASURES
-from app.review.model import Record, RunSketch
+from app.review.model import ExperimentSummary, RunOutline
 from app.review.submissions import Submission
 from reduction import InputError, Notice
 from reduction.analysis import Results, reduce_experiment
 from reduction.experiment import Experiment, Procedure, load_experiment, open_experiment
 from reduction.stats import Estimate
 
-_SKETCH_BINS = 256
+_OUTLINE_BINS = 256
 
 
 @dataclass(frozen=True)
-class Reduced:
-    record: Record
+class JobResult:
+    summary: ExperimentSummary
     page: bytes | None = None
-    lasting: bool = True  # False for a failure that may not come again, which is never cached
+    cacheable: bool = True  # False for a failure that may not come again, which is never cached
 
 
-def reduce_submission(submission: Submission, units: DisplayUnits, with_page: bool) -> Reduced:
+def reduce_submission(submission: Submission, units: DisplayUnits, with_page: bool) -> JobResult:
     """Never raises: one team's files must not stop the review of the rest."""
     try:
         with submission.opened() as path:
             results = reduce_experiment(path)
         page = report_html(results, units).encode() if with_page else None
-        return Reduced(_record(results, units), page)
+        return JobResult(_summarize(results, units), page)
     except InputError as error:
-        return Reduced(broken(submission, str(error), _settings(submission)), None, _lasts(error))
+        return JobResult(
+            unreadable(submission, str(error), _settings(submission)),
+            None,
+            _is_in_the_content(error),
+        )
     except Exception as error:
         problem = f"gaslab failed on this experiment ({type(error).__name__}: {error})"
-        return Reduced(broken(submission, problem, _settings(submission)), lasting=False)
+        return JobResult(unreadable(submission, problem, _settings(submission)), cacheable=False)
 
 
-def broken(submission: Submission, problem: str, settings: Experiment | None = None) -> Record:
-    return Record(
+def unreadable(
+    submission: Submission, problem: str, settings: Experiment | None = None
+) -> ExperimentSummary:
+    return ExperimentSummary(
         team=printable(settings.team if settings else PurePosixPath(submission.name).name),
         station=printable(settings.station or "") if settings else "",
         date=_date(settings.date) if settings else None,
@@ -56,9 +62,9 @@ def broken(submission: Submission, problem: str, settings: Experiment | None = N
     )
 
 
-def _lasts(error: BaseException | None) -> bool:
+def _is_in_the_content(error: BaseException | None) -> bool:
     """Whether the files' content is at fault, and not a lock, a permission or a disk."""
-    return error is None or (not isinstance(error, OSError) and _lasts(error.__cause__))
+    return error is None or (not isinstance(error, OSError) and _is_in_the_content(error.__cause__))
 
 
 def _settings(submission: Submission) -> Experiment | None:
@@ -67,7 +73,7 @@ def _settings(submission: Submission) -> Experiment | None:
     return None
 
 
-def _record(results: Results, units: DisplayUnits) -> Record:
+def _summarize(results: Results, units: DisplayUnits) -> ExperimentSummary:
     experiment = results.experiment
     parts = {
         "nozzle": results.nozzle,
@@ -76,7 +82,7 @@ def _record(results: Results, units: DisplayUnits) -> Record:
         "bleeddown": results.tank,
     }
     estimates = {measure.key: _finite(measure.read(results)) for measure in MEASURES}
-    return Record(
+    return ExperimentSummary(
         team=printable(experiment.team),
         station=printable(experiment.station or ""),
         date=_date(experiment.date, *(source.header.get("start") for source in results.sources)),
@@ -84,9 +90,9 @@ def _record(results: Results, units: DisplayUnits) -> Record:
         parts=tuple(name for name, part in parts.items() if part),
         results={key: each for key, each in estimates.items() if each.value is not None},
         headlines=tuple((line.name, line.text) for line in headlines(results, units)),
-        runs=tuple(_sketch(run, experiment.procedure) for run in all_runs(results)),
+        runs=tuple(_outline(run, experiment.procedure) for run in all_runs(results)),
         fingerprints=fingerprints(results),
-        flags=tuple(Notice(n.code, printable(n.message)) for n in own_flags(results)),
+        flags=tuple(Notice(n.code, printable(n.message)) for n in experiment_flags(results)),
         warnings=tuple(Notice(n.code, printable(n.message)) for n in results.warnings),
     )
 
@@ -104,14 +110,14 @@ def _date(*texts: str | None) -> datetime.date | None:
     return None
 
 
-def _sketch(named: NamedRun, procedure: Procedure) -> RunSketch:
-    outcome, envelope = named.outcome, Envelope(_SKETCH_BINS)
+def _outline(named: NamedRun, procedure: Procedure) -> RunOutline:
+    outcome, envelope = named.outcome, Envelope(_OUTLINE_BINS)
     run = outcome.fitted.run if outcome.fitted else None
     if trace := outcome.trace:
         envelope.add(trace.time - (run.window[0] if run else trace.time[0]), trace.pressure)
     time, pressure = envelope.outline()
     state = "set by hand" if run and run.by_hand else "found" if run else "not usable"
-    return RunSketch(
+    return RunOutline(
         label=named.label,
         orifices=procedure.label(
             tuple(sorted(outcome.entry.orifices, key=lambda d: d or math.inf))

@@ -5,8 +5,8 @@ import datetime
 import numpy as np
 
 from app.display import DisplayUnits
-from app.review.comparing import flag_outliers, station_findings
-from app.review.model import Record, Team
+from app.review.comparison import flag_outliers, station_findings
+from app.review.model import ExperimentSummary, Team
 from reduction.stats import Estimate
 
 
@@ -16,8 +16,8 @@ def class_of(key, **stations):
     for station, values in stations.items():
         for week, value in enumerate(values):
             date = datetime.date(2026, 9, 1) + datetime.timedelta(weeks=week)
-            record = Record(team="", date=date, results={key: Estimate(float(value))})
-            teams.append(Team(len(teams) + 1, "", record, station, None, []))
+            summary = ExperimentSummary(team="", date=date, results={key: Estimate(float(value))})
+            teams.append(Team(len(teams) + 1, "", summary, station, None, []))
     return teams
 
 

@@ -1,4 +1,4 @@
-"""Zips, which may hold one experiment, several, or further zips."""
+"""Lists and extracts the experiments in a zip, which may hold several, or further zips."""
 
 import hashlib
 import io
@@ -19,7 +19,7 @@ _DEEPEST = 2  # zips within the one on disk
 
 
 @dataclass(frozen=True)
-class Place:
+class ZipLocation:
     """Where an experiment lies in a zip."""
 
     zips: tuple[str, ...]  # each a member of the one before
@@ -27,17 +27,17 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Packed:
-    """An experiment in a zip. One that has the zip to itself has no name and no place."""
+class ZippedExperiment:
+    """An experiment in a zip. If the zip holds nothing else, `name` and `place` are empty."""
 
     name: str = ""
     digest: str = ""
-    place: Place | None = None
+    place: ZipLocation | None = None
     problem: str | None = None
 
 
-def is_clutter(name: str) -> bool:
-    """Whether a file or folder is one that an operating system or a tool left behind."""
+def is_system_file(name: str) -> bool:
+    """Whether a file or folder is hidden, or was added by the operating system."""
     return name.startswith(".") or name == "__MACOSX"
 
 
@@ -46,7 +46,7 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def survey(path: Path) -> list[Packed]:
+def list_experiments(path: Path) -> list[ZippedExperiment]:
     """What the zip holds. A part that cannot be read is listed with its reason."""
     try:
         with _unzipping(path.name):
@@ -54,13 +54,13 @@ def survey(path: Path) -> list[Packed]:
             with ZipFile(path) as archive:
                 experiments, zips = _contents(archive)
                 if len(experiments) == 1 and not zips:
-                    return [Packed(digest=file_digest(path))]
-                return list(_survey(archive, ()))
+                    return [ZippedExperiment(digest=file_digest(path))]
+                return list(_list_experiments(archive, ()))
     except InputError as error:
-        return [Packed(problem=str(error))]
+        return [ZippedExperiment(problem=str(error))]
 
 
-def repack(path: Path, place: Place, target: Path) -> Path:
+def repack(path: Path, place: ZipLocation, target: Path) -> Path:
     """The experiment as a zip of its own, so that it is unpacked with every usual check."""
     with _unzipping(target.name), ExitStack() as stack:
         archive = stack.enter_context(ZipFile(path))
@@ -68,9 +68,9 @@ def repack(path: Path, place: Place, target: Path) -> Path:
             archive = stack.enter_context(_inner(archive, name))
         with ZipFile(target, "w") as copy:
             for name in place.members:
-                member, twin = archive.getinfo(name), ZipInfo(name)
-                twin.external_attr, twin.file_size = member.external_attr, member.file_size
-                with archive.open(member) as packed, copy.open(twin, "w") as file:
+                member, info = archive.getinfo(name), ZipInfo(name)
+                info.external_attr, info.file_size = member.external_attr, member.file_size
+                with archive.open(member) as packed, copy.open(info, "w") as file:
                     shutil.copyfileobj(packed, file)
     return target
 
@@ -88,24 +88,24 @@ def _unzipping(name: str) -> Iterator[None]:
             raise InputError(f"the zip is damaged or cannot be unpacked ({error})") from error
 
 
-def _survey(archive: ZipFile, chain: tuple[str, ...]) -> Iterator[Packed]:
+def _list_experiments(archive: ZipFile, chain: tuple[str, ...]) -> Iterator[ZippedExperiment]:
     experiments, zips = _contents(archive)
     for folder, members in experiments.items():
         alone = len(experiments) == 1 and not zips
         name = "/".join([*chain, *([] if alone else folder)])
         try:
             with _unzipping(name or "the zip"):
-                yield Packed(name, _digest(archive, members), Place(chain, members))
+                yield ZippedExperiment(name, _digest(archive, members), ZipLocation(chain, members))
         except InputError as error:
-            yield Packed(name, problem=str(error))
+            yield ZippedExperiment(name, problem=str(error))
     for member in zips:
         try:
             with _unzipping(member):
                 check_limit(len(chain) + 1, _DEEPEST, "zips within a zip, one inside another")
                 with _inner(archive, member) as inner:
-                    yield from _survey(inner, (*chain, member))
+                    yield from _list_experiments(inner, (*chain, member))
         except InputError as error:
-            yield Packed("/".join([*chain, member]), problem=str(error))
+            yield ZippedExperiment("/".join([*chain, member]), problem=str(error))
 
 
 def _parts(name: str) -> tuple[str, ...]:
@@ -115,7 +115,7 @@ def _parts(name: str) -> tuple[str, ...]:
 def _contents(archive: ZipFile) -> tuple[dict[tuple[str, ...], tuple[str, ...]], list[str]]:
     """The members of each experiment's folder, and the zips that lie outside all of those."""
     files = {name: _parts(name) for name in archive.namelist()}
-    files = {n: p for n, p in files.items() if p and p[-1] and not any(map(is_clutter, p))}
+    files = {n: p for n, p in files.items() if p and p[-1] and not any(map(is_system_file, p))}
     folders = {parts[:-1]: list[str]() for parts in files.values() if parts[-1].lower() == SETTINGS}
     zips = []
     for name, parts in files.items():

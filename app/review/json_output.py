@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from app import __version__
 from app.report.summary import LAB_UNITS
-from app.review.comparing import by_date, by_station, middle
+from app.review.comparison import by_date, by_station, median_of
 from app.review.measures import MEASURES
 from app.review.model import Finding, KeyCheck, Review, Team
 from reduction.documents import Json, document, estimate_json
@@ -13,7 +13,17 @@ from reduction.stats import Estimate
 
 
 def review_json(review: Review) -> Json:
-    """The document of `gaslab review`."""
+    """The document that `gaslab review --json` prints. docs/instructors.md lists its keys.
+
+    Parameters
+    ----------
+    review : Review
+
+    Returns
+    -------
+    dict
+        Its numbers are in the lab's units, which each estimate names.
+    """
     stations = [
         {
             "station": station or None,
@@ -35,23 +45,23 @@ def review_json(review: Review) -> Json:
 
 
 def _team(team: Team, counted: bool) -> Json:
-    record = team.record
+    summary = team.summary
     return {
         "number": team.number,
         "team": team.name,
         "path": team.path,
         "station": team.station or None,
-        "date": str(record.date) if record.date else None,
+        "date": str(summary.date) if summary.date else None,
         "report": team.report,
-        "error": record.problem,
-        "simulated": record.simulated,
+        "error": summary.problem,
+        "simulated": summary.simulated,
         "counted": counted,
-        "parts": list(record.parts),
+        "parts": list(summary.parts),
         "runs": team.runs_used,
         "results": {m.key: estimate_json(team.estimate(m), m.unit(LAB_UNITS)) for m in MEASURES},
         "key": {check.measure.key: _check(check) for check in team.checks},
         "flags": [asdict(flag) for flag in team.flags],
-        "warnings": [asdict(warning) for warning in record.warnings],
+        "warnings": [asdict(warning) for warning in summary.warnings],
     }
 
 
@@ -61,7 +71,7 @@ def _check(check: KeyCheck) -> Json:
 
 
 def _group(teams: Sequence[Team]) -> Json:
-    medians = {m.key: estimate_json(middle(teams, m), m.unit(LAB_UNITS)) for m in MEASURES}
+    medians = {m.key: estimate_json(median_of(teams, m), m.unit(LAB_UNITS)) for m in MEASURES}
     return {"teams": len(teams), "medians": medians}
 
 
@@ -69,6 +79,6 @@ def _finding(finding: Finding) -> Json:
     return {
         "code": finding.kind,
         "result": finding.measure.key,
-        "size": estimate_json(finding.size, finding.measure.departure_unit(LAB_UNITS)),
+        "size": estimate_json(finding.size, finding.measure.difference_unit(LAB_UNITS)),
         "message": finding.message,
     }

@@ -1,4 +1,4 @@
-"""The review's own folder: the overview, each team's report, and the cache."""
+"""The review's output folder: the overview, each team's report, and the cache."""
 
 import hashlib
 import json
@@ -14,10 +14,10 @@ from app import __version__
 from app.disk import disk_error, unused_path, write_atomically
 from app.display import DisplayUnits
 from app.report.output import is_experiment
-from app.review.bundles import file_digest
-from app.review.model import Record
-from app.review.records import Reduced
+from app.review.model import ExperimentSummary
 from app.review.submissions import CACHE, Submission
+from app.review.summaries import JobResult
+from app.review.zips import file_digest
 from reduction import InputError, Notice
 
 OVERVIEW = "overview.html"
@@ -25,20 +25,20 @@ _REPORTS = "reports"
 
 
 @dataclass(frozen=True)
-class _Entry:
-    stamp: str
-    record: Record
+class _CacheEntry:
+    cache_key: str
+    summary: ExperimentSummary
 
 
-class Store:
-    """Nothing is written until `save` or `publish` is called."""
+class ReviewOutput:
+    """Nothing is written until `save` or `write_files` is called."""
 
     def __init__(self, path: Path, units: DisplayUnits) -> None:
         self.path = path
         self._settings = f"{__version__} {units}"
-        self._entries = TypeAdapter(_Entry)
+        self._entries = TypeAdapter(_CacheEntry)
 
-    def check_is_nobodys(self) -> None:
+    def check_outside_experiments(self) -> None:
         reports = (self.path / _REPORTS).resolve()
         for folder in filter(is_experiment, (reports, *reports.parents)):
             raise InputError(
@@ -46,52 +46,58 @@ class Store:
                 "never writes into a team's folder. Choose another with --out"
             )
 
-    def load(self, submission: Submission, with_page: bool) -> Record | None:
-        """The cached record, if the content, the settings and the program are all as they were."""
+    def load(self, submission: Submission, with_page: bool) -> ExperimentSummary | None:
+        """The cached summary, if the content, the settings and the program are all as they were."""
         try:
             entry = self._entries.validate_json(self._entry_path(submission).read_bytes())
         except (OSError, ValueError):
             return None
-        lacks_page = not entry.record.problem and not (self.path / self.link(submission)).is_file()
-        if entry.stamp != self._stamp(submission.digest) or (with_page and lacks_page):
+        lacks_page = not entry.summary.problem and not (self.path / self.link(submission)).is_file()
+        if entry.cache_key != self._cache_key(submission.digest) or (with_page and lacks_page):
             return None
-        return entry.record
+        return entry.summary
 
-    def save(self, submission: Submission, reduced: Reduced) -> None:
-        """The page is never newer or older than a valid entry, wherever this is cut off."""
+    def save(self, submission: Submission, reduced: JobResult) -> None:
+        """Writes in an order that keeps the page and the cache entry in step after a crash."""
         entry, page = self._entry_path(submission), self.path / self.link(submission)
         _remove(entry)
         if reduced.page is None:
             _remove(page)
         else:
             write_atomically(page, reduced.page)
-        if reduced.lasting:
-            content = _Entry(self._stamp(submission.digest), reduced.record)
+        if reduced.cacheable:
+            content = _CacheEntry(self._cache_key(submission.digest), reduced.summary)
             write_atomically(entry, self._entries.dump_json(content))
 
     def link(self, submission: Submission) -> str:
-        return f"{_REPORTS}/{_slug(submission)}.html"
+        return f"{_REPORTS}/{_file_stem(submission)}.html"
 
-    def keep_only(self, submissions: Iterable[Submission]) -> None:
+    def remove_all_but(self, submissions: Iterable[Submission]) -> None:
         """Removes the entries and reports of experiments that have gone."""
-        wanted = set(map(_slug, submissions))
+        wanted = set(map(_file_stem, submissions))
         for entry in (self.path / CACHE).glob("*-*.json"):
             if entry.stem not in wanted:
                 _remove(self.path / _REPORTS / f"{entry.stem}.html")
                 _remove(entry)
 
-    def publish(self, content: str, makers: Mapping[str, Callable[[], bytes]]) -> list[Notice]:
+    def write_files(self, content: str, makers: Mapping[str, Callable[[], bytes]]) -> list[Notice]:
         """Makes each file, unless it is there for this same `content`.
 
         A file that somebody has changed, by adding marks to the workbook say, is moved aside.
         """
-        ledger_path, stamp, notices = self.path / CACHE / "ledger.json", self._stamp(content), []
-        ledger: dict[str, tuple[str, str]] = {}
+        manifest_path, cache_key, notices = (
+            self.path / CACHE / "ledger.json",
+            self._cache_key(content),
+            [],
+        )
+        manifest: dict[str, tuple[str, str]] = {}
         with suppress(OSError, ValueError):
-            ledger = TypeAdapter(dict[str, tuple[str, str]]).validate_json(ledger_path.read_bytes())
+            manifest = TypeAdapter(dict[str, tuple[str, str]]).validate_json(
+                manifest_path.read_bytes()
+            )
         for name, make in makers.items():
-            path, (made_for, digest) = self.path / name, ledger.get(name, ("", ""))
-            if made_for == stamp and path.is_file():
+            path, (made_for, digest) = self.path / name, manifest.get(name, ("", ""))
+            if made_for == cache_key and path.is_file():
                 continue
             made = make()
             try:
@@ -102,18 +108,18 @@ class Store:
             except OSError as error:
                 raise disk_error(path, error) from error
             write_atomically(path, made)
-            ledger[name] = stamp, hashlib.sha256(made).hexdigest()
-            write_atomically(ledger_path, json.dumps(ledger))
+            manifest[name] = cache_key, hashlib.sha256(made).hexdigest()
+            write_atomically(manifest_path, json.dumps(manifest))
         return notices
 
-    def _stamp(self, content: str) -> str:
+    def _cache_key(self, content: str) -> str:
         return hashlib.sha256(ascii((self._settings, content)).encode()).hexdigest()
 
     def _entry_path(self, submission: Submission) -> Path:
-        return self.path / CACHE / f"{_slug(submission)}.json"
+        return self.path / CACHE / f"{_file_stem(submission)}.json"
 
 
-def _slug(submission: Submission) -> str:
+def _file_stem(submission: Submission) -> str:
     """A name that is safe in a link and on any disk, and that no other submission has."""
     words = "-".join(re.findall(r"[A-Za-z0-9]+", submission.name))[-60:].strip("-")
     return f"{words or 'team'}-{hashlib.sha256(ascii(submission.name).encode()).hexdigest()[:8]}"
