@@ -1,19 +1,21 @@
 """Compares teams with their peers, and stations with each other and over time."""
 
 import datetime
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from statistics import median
 
 from app.display import DisplayUnits, format_value
-from app.review.measures import MEASURES, Measure
-from app.review.model import Finding, Team
+from app.review.measures import Measure
+from app.review.model import Finding, Team, measures_of
 from app.review.submissions import natural_order
 from reduction import Notice
+from reduction.files.errors import listed
 from reduction.stats import fit_line
 
 _FEWEST_PEERS = 5
+_FEW_TEAMS = 2  # more than this with the same settings are taken to be another section
 _FEWEST_DATES = 4
 _SIGMA_PER_MAD = 1.4826
 
@@ -33,20 +35,35 @@ def by_date(teams: Iterable[Team]) -> dict[datetime.date, list[Team]]:
     return dict(sorted(groups.items()))
 
 
+def by_settings(teams: Iterable[Team], measure: Measure) -> list[list[Team]]:
+    """The teams that have this result, in groups that can be compared in it; the largest first."""
+    groups = defaultdict(list)
+    for team in teams:
+        if team.estimate(measure):
+            groups[team.settings_for(measure)].append(team)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+def comparable(teams: Iterable[Team], measure: Measure) -> list[Team]:
+    """The largest group of teams that can be compared in this result."""
+    return next(iter(by_settings(teams, measure)), [])
+
+
 def values_of(teams: Iterable[Team], measure: Measure) -> list[float]:
     return [value for team in teams if (value := team.value(measure)) is not None]
 
 
 def median_of(teams: Iterable[Team], measure: Measure) -> float | None:
-    found = values_of(teams, measure)
+    """The median of the `comparable` teams."""
+    found = values_of(comparable(teams, measure), measure)
     return median(found) if found else None
 
 
 def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple[int, str]]:
     """Flags each result that is far from its peers'. Returns team numbers and measures' keys."""
     found = set()
-    for measure in (each for each in MEASURES if not each.judged_by):
-        groups = list(_peer_groups([t for t in teams if t.estimate(measure)], measure))
+    for measure in (each for each in measures_of(teams) if not each.judged_by):
+        groups = [g for alike in by_settings(teams, measure) for g in _peer_groups(alike, measure)]
         spreads = [_differences(peers, measure) for _, peers, _ in groups]
         pooled = [difference for spread in spreads for difference in spread]
         for (judged, peers, where), spread in zip(groups, spreads, strict=True):
@@ -63,6 +80,24 @@ def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple
                     team.flags.append(Notice("outlier", message))
                     found.add((team.number, measure.key))
     return frozenset(found)
+
+
+def flag_other_settings(teams: Sequence[Team]) -> None:
+    """Flags a team whose settings leave it without peers, at a station where the rest agree."""
+    for station, own in by_station(teams).items():
+        for name in own[0].summary.settings if station else ():
+            measures = [m for m in measures_of(own) if name in m.depends_on and not m.judged_by]
+            affected = [team for team in own if any(map(team.estimate, measures))]
+            counts = Counter(team.summary.settings[name] for team in affected)
+            for team in affected:
+                setting, (usual, most) = team.summary.settings[name], counts.most_common(1)[0]
+                if counts[setting] <= _FEW_TEAMS and most >= _FEWEST_PEERS:
+                    message = (
+                        f"Its {name} is {setting}, and that of {most} teams at station {station} "
+                        f"is {usual}. It is not compared with them in "
+                        f"{listed(measure.name for measure in measures)}"
+                    )
+                    team.flags.append(Notice("other-settings", message))
 
 
 def _limit_in_sigmas(count: int, with_many: float = 3.5) -> float:
@@ -101,9 +136,12 @@ def station_findings(
     teams: Sequence[Team], outliers: frozenset[tuple[int, str]], units: DisplayUnits
 ) -> Iterator[Finding]:
     for station, own in by_station(teams).items():
-        for measure in MEASURES:
-            sound = without_outliers(own, measure, outliers)
-            others = [team for team in teams if team.station != station]
+        for measure in measures_of(own):
+            sound = without_outliers(comparable(own, measure), measure, outliers)
+            settings = {team.settings_for(measure) for team in sound}
+            others = [
+                t for t in teams if t.station != station and t.settings_for(measure) in settings
+            ]
             yield from _drift(station, sound, measure, units)
             if station and not measure.per_station:
                 yield from _offset(station, sound, others, measure, units)

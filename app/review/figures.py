@@ -13,7 +13,14 @@ import numpy as np
 from app.display import PALETTE, DisplayUnits
 from app.report.plotting import ALERT, INK, Plot, label, legend_name
 from app.review import measures
-from app.review.comparison import by_date, by_station, median_of, values_of, without_outliers
+from app.review.comparison import (
+    by_date,
+    by_station,
+    comparable,
+    median_of,
+    values_of,
+    without_outliers,
+)
 from app.review.measures import Measure
 from app.review.model import Review, Team
 from app.review.tables import NO_STATION
@@ -23,15 +30,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_NAMES = 12  # of stations, on an axis or in a legend
+_MOST_HOLES = 7  # in one figure
 _MOST_DATES = 6  # on an axis
-_HISTORIES = {
-    "transducer": ("The transducers", (measures.TRANSDUCER_SLOPE, measures.TRANSDUCER_INTERCEPT)),
-    "holes": ("The tank's orifices", (*measures.HOLE_CONSTANTS, measures.DIAMETER)),
-    "meters": (
-        "The nozzles and meters",
-        (measures.CRITICAL_RATIO, measures.NOZZLE_SLOPE, measures.METER_COEFFICIENT),
-    ),
-}
 
 
 def class_plots(review: Review, units: DisplayUnits) -> list[Plot]:
@@ -41,13 +41,23 @@ def class_plots(review: Review, units: DisplayUnits) -> list[Plot]:
 
 
 def _plots(review: Review, units: DisplayUnits) -> Iterator[Plot]:
-    for measure in measures.MAIN_MEASURES:
+    for measure in review.main_measures:
         if values_of(review.counted, measure):
             caption = f"{measure.name} of each team, with its 95% limits."
             draw = partial(_across, review, measure, units)
             yield Plot(measure.key, f"{measure.name} across the class", caption, draw)
     dated = [team for team in review.counted if team.summary.date]
-    for name, (subject, wanted) in _HISTORIES.items():
+    holes = [measure for measure in review.measures if measure.hole][:_MOST_HOLES]
+    meters = (measures.CRITICAL_RATIO, measures.NOZZLE_SLOPE, measures.METER_COEFFICIENT)
+    histories = {
+        "transducer": (
+            "The transducers",
+            (measures.TRANSDUCER_SLOPE, measures.TRANSDUCER_INTERCEPT),
+        ),
+        "holes": ("The tank's orifices", (*holes, measures.DIAMETER)),
+        "meters": ("The nozzles and meters" if "nozzle" in review.parts else "The meters", meters),
+    }
+    for name, (subject, wanted) in histories.items():
         shown = [measure for measure in wanted if values_of(dated, measure)]
         if shown and len(by_date(dated)) > 1:
             caption = f"{subject}: each result's difference from its own station's median."
@@ -76,8 +86,10 @@ def _across(review: Review, measure: Measure, units: DisplayUnits, axes: Axes) -
         axes.vlines(x, low, high, color=style["color"], linewidth=0.7, alpha=0.5)
         axes.plot(x, y, linestyle="", **style)
         edges = [x[0] - 0.5, x[-1] + 0.5]
-        axes.plot(edges, [np.median(y)] * 2, color=INK, linewidth=0.8)
-        for check in [c for team in teams for c in team.checks if c.measure is measure][:1]:
+        axes.plot(
+            edges, [from_si(median_of(teams, measure) or 0.0, unit)] * 2, color=INK, linewidth=0.8
+        )
+        for check in [c for team in teams for c in team.checks if c.measure == measure][:1]:
             allowed = from_si(check.true + check.tolerance * np.array([-1.0, 1.0]), unit)
             axes.fill_between(edges, *allowed, color=INK, alpha=0.1, linewidth=0)
             levels += allowed.tolist()
@@ -110,7 +122,7 @@ def _history(
         unit = measure.difference_unit(units)
         for _, teams, style in _stations(review):
             centre = median_of(teams, measure) or 0.0
-            days = by_date(without_outliers(teams, measure, review.outliers))
+            days = by_date(without_outliers(comparable(teams, measure), measure, review.outliers))
             levels = [
                 measure.difference(median(values_of(d, measure)), centre) for d in days.values()
             ]

@@ -1,15 +1,18 @@
 """A review as JSON. Keys and units here are a promise to scripts: add, but never change."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 
 from app import __version__
 from app.report.summary import LAB_UNITS
 from app.review.comparison import by_date, by_station, median_of
-from app.review.measures import MEASURES
+from app.review.measures import COMMON_MEASURES, K_PRIME, Measure
 from app.review.model import Finding, KeyCheck, Review, Team
 from reduction.documents import Json, document, estimate_json
 from reduction.stats import Estimate
+
+# Release 1.0.0 has these for every class, so they stay, with no value if the class lacks the hole.
+_RELEASED_HOLE_KEYS = ("k_prime_030", "k_prime_040", "k_prime_055")
 
 
 def review_json(review: Review) -> Json:
@@ -27,8 +30,10 @@ def review_json(review: Review) -> Json:
     stations = [
         {
             "station": station or None,
-            **_group(teams),
-            "dates": [{"date": str(date), **_group(day)} for date, day in by_date(teams).items()],
+            **_group(review, teams),
+            "dates": [
+                {"date": str(date), **_group(review, day)} for date, day in by_date(teams).items()
+            ],
             "findings": [_finding(each) for each in review.findings if each.station == station],
         }
         for station, teams in by_station(review.counted).items()
@@ -37,14 +42,19 @@ def review_json(review: Review) -> Json:
         "program": f"gaslab {__version__}",
         "name": review.name,
         "simulated": review.simulated,
-        "teams": [_team(team, team in review.counted) for team in review.teams],
-        "class": _group(review.counted),
+        "holes": [
+            {"result": measure.key, "diameter": estimate_json(measure.hole, "in")}
+            for measure in review.measures
+            if measure.hole
+        ],
+        "teams": [_team(review, team) for team in review.teams],
+        "class": _group(review, review.counted),
         "stations": stations,
     }
     return document(body, review.warnings)
 
 
-def _team(team: Team, counted: bool) -> Json:
+def _team(review: Review, team: Team) -> Json:
     summary = team.summary
     return {
         "number": team.number,
@@ -55,10 +65,11 @@ def _team(team: Team, counted: bool) -> Json:
         "report": team.report,
         "error": summary.problem,
         "simulated": summary.simulated,
-        "counted": counted,
+        "counted": team in review.counted,
         "parts": list(summary.parts),
+        "expected_parts": list(summary.expected_parts),
         "runs": team.runs_used,
-        "results": {m.key: estimate_json(team.estimate(m), m.unit(LAB_UNITS)) for m in MEASURES},
+        "results": _results(review, team.estimate),
         "key": {check.measure.key: _check(check) for check in team.checks},
         "flags": [asdict(flag) for flag in team.flags],
         "warnings": [asdict(warning) for warning in summary.warnings],
@@ -70,9 +81,15 @@ def _check(check: KeyCheck) -> Json:
     return {"true": estimate_json(allowed, check.measure.unit(LAB_UNITS)), "within": check.within}
 
 
-def _group(teams: Sequence[Team]) -> Json:
-    medians = {m.key: estimate_json(median_of(teams, m), m.unit(LAB_UNITS)) for m in MEASURES}
-    return {"teams": len(teams), "medians": medians}
+def _group(review: Review, teams: Sequence[Team]) -> Json:
+    return {"teams": len(teams), "medians": _results(review, lambda m: median_of(teams, m))}
+
+
+def _results(review: Review, find: Callable[[Measure], Estimate | float | None]) -> Json:
+    measures = (*COMMON_MEASURES, *review.measures)
+    found = {m.key: estimate_json(find(m), m.unit(LAB_UNITS)) for m in measures}
+    absent = estimate_json(None, K_PRIME.unit(LAB_UNITS))
+    return found | {key: found.get(key, absent) for key in _RELEASED_HOLE_KEYS}
 
 
 def _finding(finding: Finding) -> Json:

@@ -1,6 +1,7 @@
 """The instructor's key file. Its true values appear in the overview and nowhere else."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,8 +10,8 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, StrictFloat, StrictStr
 
 from app.display import DisplayUnits, format_value
-from app.review.measures import MEASURES, Measure
-from app.review.model import KeyCheck, Team
+from app.review.measures import COMMON_MEASURES, Measure, hole_measure
+from app.review.model import KeyCheck, Team, measures_of
 from reduction import InputError, Notice
 from reduction.experiment import read_toml, validate
 from reduction.files.errors import listed, near_match, quoted, reading
@@ -54,6 +55,9 @@ class Key:
         if lacking and known:
             message = f"it has no entry for the teams whose station is {listed(lacking)}"
             messages.append(message + ", so only [all] applies to them" * bool(self.everywhere))
+        named = {m for truths in (self.everywhere, *known.values()) for m in truths if m.hole}
+        if unused := sorted(m.name for m in named - set(measures_of(teams))):
+            messages.append(f"no team has a result for {listed(unused)}")
         return [Notice("key-unmatched", message).about(self.name) for message in messages]
 
 
@@ -72,25 +76,37 @@ def load_key(path: Path) -> Key:
 
 
 def _true_values(table: Mapping[str, _TrueValue], place: str) -> _TrueValues:
-    measures, truths = {measure.key: measure for measure in MEASURES}, {}
+    truths = {}
     for name, truth in table.items():
-        if name not in measures:
-            raise InputError(
-                f"unknown key {quoted(name)} in {place}{near_match(name, measures)}; "
-                f"the keys there are {listed(measures)}"
-            )
+        measure = _measure(name, place)
         with reading(f"{place}.{name}"):
-            value, given = _in_si(truth.value, measures[name]), str(truth.tolerance).strip()
+            value, given = _in_si(truth.value, measure), str(truth.tolerance).strip()
             if given.endswith("%"):
                 tolerance = abs(value) * _number(given[:-1]) / 100
             else:
-                tolerance = _in_si(given, measures[name])
-            if measures[name].quantity == "k_prime" and value >= 0:
+                tolerance = _in_si(given, measure)
+            if measure.quantity == "k_prime" and value >= 0:
                 raise InputError("K′ is negative, as the slope of ln P is")
             if tolerance <= 0:
                 raise InputError("the tolerance must be above zero")
-        truths[measures[name]] = value, tolerance
+        truths[measure] = value, tolerance
     return truths
+
+
+def _measure(name: str, place: str) -> Measure:
+    """A hole is named as in the JSON, or by its size: `k_prime_1_5mm`, or "k_prime 1.5 mm"."""
+    measures = {measure.key: measure for measure in COMMON_MEASURES}
+    if name in measures:
+        return measures[name]
+    if found := re.fullmatch(r"k_prime(?:_(\d{3,4})|_(\d+(?:_\d+)?)mm| (.+))", name):
+        inches, millimetres, size = found.groups()
+        size = size or (f"0.{inches} in" if inches else f"{millimetres.replace('_', '.')} mm")
+        with reading(f"{place}.{name}"):
+            return hole_measure(parse_quantity(size, Kind.LENGTH).si, size)
+    raise InputError(
+        f"unknown key {quoted(name)} in {place}{near_match(name, measures)}; the keys there are "
+        f'{listed(measures)}, and "k_prime SIZE" for one hole, with the size\'s unit'
+    )
 
 
 def _in_si(given: str | float, measure: Measure) -> float:

@@ -1,12 +1,23 @@
 """What a review finds, in SI."""
 
-import datetime
-from dataclasses import dataclass, field
+from __future__ import annotations
 
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.display import UNIT_SYSTEMS
 from app.review.duplicates import Fingerprint
-from app.review.measures import Measure
+from app.review.measures import COMMON_MEASURES, MAIN_MEASURES, Measure, hole_measure
 from reduction import Notice
 from reduction.stats import Estimate
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Every flag's code, in the order in which they are shown, and its words for a reader.
 FLAGS = {
@@ -19,6 +30,7 @@ FLAGS = {
     "incomplete": "incomplete",
     "doubtful": "doubtful",
     "outlier": "outlier",
+    "other-settings": "other settings",
     "off-key": "outside the key",
     "hand-window": "window by hand",
     "excluded": "excluded",
@@ -51,6 +63,10 @@ class ExperimentSummary:
     problem: str | None = None  # why it could not be reduced
     simulated: bool = False
     parts: tuple[str, ...] = ()  # those with a result, by their keys in experiment.toml
+    expected_parts: tuple[str, ...] = ()  # those of its procedure
+    expected_results: tuple[str, ...] = ()  # the keys of the measures that its procedure gives
+    holes: tuple[tuple[float, str], ...] = ()  # the diameter and name of each that is run alone
+    settings: dict[str, str] = field(default_factory=dict)  # see `settings_of`
     results: dict[str, Estimate] = field(default_factory=dict)  # by Measure.key; each has a value
     headlines: tuple[tuple[str, str], ...] = ()
     runs: tuple[RunOutline, ...] = ()
@@ -106,9 +122,22 @@ class Team:
     def estimate(self, measure: Measure) -> Estimate | None:
         return self.summary.results.get(measure.key)
 
+    def settings_for(self, measure: Measure) -> tuple[str, ...]:
+        """Teams are peers in a measure only if these are the same."""
+        return tuple(self.summary.settings.get(name, "") for name in measure.depends_on)
+
     def value(self, measure: Measure) -> float | None:
         estimate = self.estimate(measure)
         return estimate.value if estimate else None
+
+
+def measures_of(teams: Iterable[Team]) -> tuple[Measure, ...]:
+    """The measures that any of these teams has, or should have by its procedure."""
+    summaries = [team.summary for team in teams]
+    keys = {key for each in summaries for key in (*each.expected_results, *each.results)}
+    holes = sorted({hole for each in summaries for hole in each.holes})
+    common = [measure for measure in COMMON_MEASURES if measure.key in keys]
+    return tuple(dict.fromkeys([*common, *(hole_measure(*hole) for hole in holes)]))
 
 
 @dataclass(frozen=True)
@@ -159,3 +188,62 @@ class Review:
         """Each flag that any team has, by its words, and those teams."""
         found = {w: [team for team in self.teams if w in team.flag_words] for w in FLAGS.values()}
         return {words: teams for words, teams in found.items() if teams}
+
+    @cached_property
+    def measures(self) -> tuple[Measure, ...]:
+        """The results that the class's procedures give."""
+        return measures_of(self.teams)
+
+    @property
+    def main_measures(self) -> tuple[Measure, ...]:
+        """The few of `measures` that a short table shows."""
+        return tuple(measure for measure in self.measures if measure in MAIN_MEASURES)
+
+    @property
+    def parts(self) -> set[str]:
+        """The parts that any team did, or should have done."""
+        return {p for t in self.teams for p in (*t.summary.parts, *t.summary.expected_parts)}
+
+    def to_dataframe(self, units: str = "lab") -> pd.DataFrame:
+        """One row for each team, indexed by its number.
+
+        Parameters
+        ----------
+        units : {"lab", "si"}
+            The units of the results.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns team, path, station, date, simulated, counted, runs, flags and error. Then
+            three for each result: its key with its unit, such as "unknown_diameter (in)", and its
+            95% limits, such as "unknown_diameter low (in)". A missing result is NaN.
+
+        Raises
+        ------
+        ValueError
+            If `units` is neither "lab" nor "si".
+        """
+        import pandas as pd
+
+        if units not in UNIT_SYSTEMS:
+            raise ValueError(f"units must be 'lab' or 'si', not {units!r}")
+        teams = self.teams
+        columns: dict[str, object] = {
+            "team": [team.name for team in teams],
+            "path": [team.path for team in teams],
+            "station": [team.station or None for team in teams],
+            "date": pd.to_datetime([str(team.summary.date or "") for team in teams]),
+            "simulated": [team.summary.simulated for team in teams],
+            "counted": [team in self.counted for team in teams],
+            "runs": [team.runs_used for team in teams],
+            "flags": [", ".join(team.flag_words) for team in teams],
+            "error": [team.summary.problem for team in teams],
+        }
+        for measure in self.measures:
+            unit = measure.unit(UNIT_SYSTEMS[units])
+            shown = [(team.estimate(measure) or Estimate(None)).in_unit(unit) for team in teams]
+            for part, suffix in (("value", ""), ("low", " low"), ("high", " high")):
+                name = measure.key + suffix + (f" ({unit})" if unit else "")
+                columns[name] = np.array([getattr(each, part) for each in shown], float)
+        return pd.DataFrame(columns, pd.Index([team.number for team in teams], name="number"))

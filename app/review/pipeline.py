@@ -10,7 +10,7 @@ from pathlib import Path
 from app.display import DisplayUnits
 from app.report.summary import LAB_UNITS
 from app.report.text import printable
-from app.review.comparison import flag_outliers, station_findings
+from app.review.comparison import flag_other_settings, flag_outliers, station_findings
 from app.review.flags import flag_duplicates
 from app.review.json_output import review_json
 from app.review.key import Key, load_key, station_key
@@ -132,6 +132,7 @@ def _compare(
     if 2 * len(measured) >= len(counted):  # or else the class itself is a simulated one
         counted = measured
     outliers = flag_outliers(counted, units)
+    flag_other_settings(counted)
     if key:
         warnings = warnings + key.check(teams, units)
     for team in teams:

@@ -14,7 +14,13 @@ from app.report.text import printable
 from app.report.writing import report_html
 from app.review.duplicates import fingerprints
 from app.review.flags import experiment_flags
-from app.review.measures import MEASURES
+from app.review.measures import (
+    COMMON_MEASURES,
+    expected_measures,
+    hole_measure,
+    settings_of,
+    single_holes,
+)
 from app.review.model import ExperimentSummary, RunOutline
 from app.review.submissions import Submission
 from reduction import InputError, Notice
@@ -81,13 +87,19 @@ def _summarize(results: Results, units: DisplayUnits) -> ExperimentSummary:
         "calibration": results.calibration,
         "bleeddown": results.tank,
     }
-    estimates = {measure.key: _finite(measure.read(results)) for measure in MEASURES}
+    holes = tuple(single_holes(results).items())
+    measures = (*COMMON_MEASURES, *(hole_measure(*hole) for hole in holes))
+    estimates = {measure.key: _finite(measure.read(results)) for measure in measures}
     return ExperimentSummary(
         team=printable(experiment.team),
         station=printable(experiment.station or ""),
         date=_date(experiment.date, *(source.header.get("start") for source in results.sources)),
         simulated=results.simulated,
         parts=tuple(name for name, part in parts.items() if part),
+        expected_parts=experiment.procedure.parts,
+        expected_results=tuple(each.key for each in expected_measures(experiment.procedure)),
+        holes=holes,
+        settings=settings_of(experiment, units),
         results={key: each for key, each in estimates.items() if each.value is not None},
         headlines=tuple((line.name, line.text) for line in headlines(results, units)),
         runs=tuple(_outline(run, experiment.procedure) for run in all_runs(results)),

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from app.display import DisplayUnits, unit_label
 from app.report.table import Column, Table
 from app.review.comparison import by_date, by_station, median_of
-from app.review.measures import MEASURES, REFINED_DIAMETER
+from app.review.measures import REFINED_DIAMETER
 from app.review.model import FLAGS, Review, Team
 from reduction.units import from_si
 
 NO_STATION = "not named"
-PARTS = {"nozzle": "Nozzle", "orifice": "Orifice meter", "calibration": "Calibration"}
+_PARTS = {"nozzle": "Nozzle", "orifice": "Orifice meter", "calibration": "Calibration"}
 
 
 def review_tables(review: Review, units: DisplayUnits) -> list[Table]:
@@ -20,11 +20,13 @@ def review_tables(review: Review, units: DisplayUnits) -> list[Table]:
         (s, str(date), day) for s, own in stations.items() for date, day in by_date(own).items()
     ]
     tables = (
-        _teams(review.teams, units),
+        _teams(review, units),
         _flags(review.teams),
         _key(review.teams, units),
-        _medians("stations", "By station", [(s, "", own) for s, own in stations.items()], units),
-        _medians("dates", "By station and date", days, units),
+        _medians(
+            review, "stations", "By station", [(s, "", own) for s, own in stations.items()], units
+        ),
+        _medians(review, "dates", "By station and date", days, units),
         _findings(review),
         _runs(review.teams),
         _warnings(review),
@@ -32,21 +34,27 @@ def review_tables(review: Review, units: DisplayUnits) -> list[Table]:
     return [table for table in tables if table.columns[0].cells]
 
 
+def point_parts(review: Review) -> dict[str, str]:
+    """The titles of the class's parts other than the bleed-downs, by their keys."""
+    return {part: title for part, title in _PARTS.items() if part in review.parts}
+
+
 def _team_columns(teams: Sequence[Team]) -> list[Column]:
     return [Column("No.", (t.number for t in teams)), Column("Team", (t.name for t in teams))]
 
 
-def _teams(teams: Sequence[Team], units: DisplayUnits) -> Table:
+def _teams(review: Review, units: DisplayUnits) -> Table:
+    teams, parts = review.teams, point_parts(review)
     columns = (
         *reversed(_team_columns(teams)),  # the first column stays in view
         Column("Station", (team.station for team in teams)),
         Column("Date", (str(team.summary.date or "") for team in teams)),
         Column("Flags", (", ".join(team.flag_words) for team in teams)),
-        *(Column(name, (part in t.summary.parts for t in teams)) for part, name in PARTS.items()),
-        Column("Bleed-downs", (team.runs_used for team in teams)),
+        *(Column(name, (part in t.summary.parts for t in teams)) for part, name in parts.items()),
+        *[Column("Bleed-downs", (t.runs_used for t in teams))] * ("bleeddown" in review.parts),
         *(
             Column(m.name, (team.estimate(m) for team in teams), m.unit(units), limits=True)
-            for m in MEASURES
+            for m in review.measures
         ),
         Column("Simulated", (team.summary.simulated for team in teams)),
         Column("Path", (team.path for team in teams)),
@@ -81,7 +89,11 @@ def _key(teams: Sequence[Team], units: DisplayUnits) -> Table:
 
 
 def _medians(
-    name: str, title: str, groups: Sequence[tuple[str, str, list[Team]]], units: DisplayUnits
+    review: Review,
+    name: str,
+    title: str,
+    groups: Sequence[tuple[str, str, list[Team]]],
+    units: DisplayUnits,
 ) -> Table:
     columns = (
         Column("Station", (station or NO_STATION for station, _, _ in groups)),
@@ -89,7 +101,7 @@ def _medians(
         Column("Teams", (len(teams) for _, _, teams in groups)),
         *(
             Column(m.name, (median_of(teams, m) for _, _, teams in groups), m.unit(units), digits=3)
-            for m in MEASURES
+            for m in review.measures
             if m is not REFINED_DIAMETER
         ),
     )

@@ -12,7 +12,6 @@ from app.gui.review.list_view import RIGHT, ListView, Row
 from app.report.plotting import ALERT
 from app.report.table import Column
 from app.report.text import shortened
-from app.review.measures import MAIN_MEASURES
 from app.review.model import Review, Team
 from app.review.submissions import natural_order
 from app.review.tables import NO_STATION
@@ -32,11 +31,11 @@ class _TeamRow(Row):
         self._words = " ".join([*who, team.path, flags]).casefold()
         self._order: list[Any] = [
             *map(natural_order, who),
-            *((team.value(m) is None, team.value(m) or 0.0) for m in MAIN_MEASURES),
+            *((team.value(m) is None, team.value(m) or 0.0) for m in review.main_measures),
             (not flags, flags),
             natural_order(team.path),
         ]
-        for place, measure in zip(places, MAIN_MEASURES, strict=True):
+        for place, measure in zip(places, review.main_measures, strict=True):
             if (team.number, measure.key) in review.outliers:
                 self.setForeground(place, QColor(ALERT))
 
@@ -56,11 +55,11 @@ class TeamList(QWidget):
         super().__init__()
         teams = review.teams
         results = [
-            Column(m.name, (t.value(m) for t in teams), m.unit(units)) for m in MAIN_MEASURES
+            Column(m.name, (t.value(m) for t in teams), m.unit(units)) for m in review.main_measures
         ]
         headings = [f"{each.heading}\n{unit_label(each.unit)}".strip() for each in results]
-        texts = zip(*(each.texts for each in results), strict=True)
-        self._rows = [_TeamRow(t, list(own), review) for t, own in zip(teams, texts, strict=True)]
+        texts = [each.texts for each in results]
+        self._rows = [_TeamRow(t, [own[n] for own in texts], review) for n, t in enumerate(teams)]
         self.table = ListView("Teams", [*_TEAM_HEADINGS, *headings, "Flags", "Path"])
         self.table.setSelectionMode(ListView.SelectionMode.ExtendedSelection)
         for place in range(len(_TEAM_HEADINGS), len(_TEAM_HEADINGS) + len(results)):

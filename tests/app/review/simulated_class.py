@@ -64,7 +64,7 @@ def seal(folder):
     """Makes the files as they now are the ones that the station recorded."""
 
     def change(keys):
-        tables = [keys[part] for part in ("calibration", "nozzle", "orifice")]
+        tables = [keys[part] for part in ("calibration", "nozzle", "orifice") if part in keys]
         for entry in tables + keys["bleeddown"]:
             entry["sha256"] = hashlib.sha256((folder / entry["file"]).read_bytes()).hexdigest()
 

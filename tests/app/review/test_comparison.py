@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 
 from app.display import DisplayUnits
-from app.review.comparison import flag_outliers, station_findings
+from app.review.comparison import flag_other_settings, flag_outliers, station_findings
 from app.review.model import ExperimentSummary, Team
 from reduction.stats import Estimate
 
@@ -16,7 +16,12 @@ def class_of(key, **stations):
     for station, values in stations.items():
         for week, value in enumerate(values):
             date = datetime.date(2026, 9, 1) + datetime.timedelta(weeks=week)
-            summary = ExperimentSummary(team="", date=date, results={key: Estimate(float(value))})
+            summary = ExperimentSummary(
+                team="",
+                date=date,
+                results={key: Estimate(float(value))},
+                holes=((1.016e-3, "0.040 in"),),
+            )
             teams.append(Team(len(teams) + 1, "", summary, station, None, []))
     return teams
 
@@ -78,3 +83,28 @@ def test_chance_alone_makes_few_outliers():
     stations = (dict(zip("ABCD", random.normal(1, 0.03, (4, 25)), strict=True)) for _ in range(50))
     counts = [len(flag_outliers(class_of("k_prime", **each), DisplayUnits())) for each in stations]
     assert np.mean(counts) < 5 / 7
+
+
+def with_tank(teams, volume):
+    for team in teams:
+        team.summary.settings["tank volume"] = volume
+    return teams
+
+
+def test_a_larger_tank_is_neither_an_outlier_nor_an_offset():
+    teams = class_of("k_prime", A=scatter(-1.3e4), B=scatter(-3e3, 6), C=[-3e3])
+    with_tank(teams[:10], "10.3 L")
+    with_tank(teams[10:], "50.0 L")
+    assert not findings(teams)
+    flag_other_settings(teams)
+    assert not any(team.flags for team in teams)
+
+
+def test_a_team_that_its_settings_leave_without_peers_is_flagged():
+    teams = with_tank(class_of("k_prime", A=scatter(-1.3e4)), "10.3 L")
+    with_tank(teams[3:4], "103 L")
+    flag_other_settings(teams)
+    assert [flag.message for team in teams for flag in team.flags] == [
+        "Its tank volume is 103 L, and that of 9 teams at station A is 10.3 L. "
+        "It is not compared with them in K′"
+    ]
