@@ -15,7 +15,17 @@ from reduction.units import from_si
 
 
 class Part(StrEnum):
-    """The parts that are tables of points, by their keys in experiment.toml."""
+    """The parts that are tables of points. Each value is its key in experiment.toml.
+
+    Attributes
+    ----------
+    NOZZLE
+        The nozzle sweeps.
+    ORIFICE
+        The orifice meter's points.
+    CALIBRATION
+        The transducer's calibration.
+    """
 
     NOZZLE = "nozzle"
     ORIFICE = "orifice"
@@ -24,7 +34,19 @@ class Part(StrEnum):
 
 @dataclass(frozen=True)
 class Point:
-    """One row: SI values by the names of `FILE_UNITS`, NaN where there is none."""
+    """One row of a table.
+
+    Attributes
+    ----------
+    values : mapping of str to float
+        By column name, in SI: gauge Pa, standard m³/s, K, V or s. NaN where there is none.
+    sweep : str
+        The label of the nozzle sweep that it belongs to.
+    excluded : bool
+        Whether it is left out of the results.
+    note : str
+        The team's remark.
+    """
 
     values: Mapping[str, float]
     sweep: str = ""
@@ -95,6 +117,11 @@ def load_points(
         for row in range(len(table.notes))
     ]
     return points, table.source
+
+
+def same_readings(part: Part, one: Point, other: Point) -> bool:
+    """Whether two rows have the same numbers in the file."""
+    return _cells(COLUMNS[part], one) == _cells(COLUMNS[part], other)
 
 
 def _headings(columns: Sequence[str]) -> list[str]:

@@ -1,12 +1,13 @@
 """Saves an open experiment and reduces it again after every change, without making anyone wait."""
 
+import logging
 import multiprocessing
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,8 +20,13 @@ from app.workflow.live import NOMINAL_CALIBRATION
 from reduction import InputError
 from reduction.analysis import Results, reduce_experiment
 
+_log = logging.getLogger(__name__)
+
 _Result = TypeVar("_Result")
 _RETRY_AFTER = 2.0  # s between tries at a disk that has failed
+_SAVE_TIMEOUT = (
+    10.0  # s after which a save counts as failed; a dead network takes minutes to say so
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,20 @@ class Finished:
     report: Path | None = None
     archive: Path | None = None
     problem: str = ""
+
+
+def in_thread(work: Callable[[], _Result], name: str) -> Future[_Result]:
+    """Start `work` on a new thread. One that is stuck on a dead disk does not keep gaslab open."""
+    future: Future[_Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, name=name, daemon=True).start()
+    return future
 
 
 def _reducing_process() -> Executor:
@@ -47,10 +67,10 @@ class BackgroundTasks:
         self.problem: str | None = None  # why the saved files cannot be reduced
         self._folder = folder
         self._reducer = _reducing_process()
-        self._saver = ThreadPoolExecutor(1, thread_name_prefix="saver")
         self._saving: Future[None] | None = None
         self._reducing: Future[Results] | None = None
-        self._retry_at = 0.0
+        self._saving_to = folder.path
+        self._overdue_at = self._retry_at = 0.0
         self._revision = -1  # of the folder, when the last reduction began
 
     @property
@@ -60,12 +80,7 @@ class BackgroundTasks:
 
     def poll(self) -> bool:
         """Starts whatever is due. Returns whether `results` or `problem` is new."""
-        if self._saving is not None and self._saving.done():
-            saving, self._saving = self._saving, None
-            try:
-                saving.result()
-            except DiskError as error:
-                self.fault, self._retry_at = error, time.monotonic() + _RETRY_AFTER
+        self._check_save()
         fresh = self._collect()
         if self._folder.saved:
             self.fault = None
@@ -73,7 +88,8 @@ class BackgroundTasks:
                 self._revision = self._folder.revision
                 self._reducing = self._submit(_reduce, self._folder.path)
         elif self._saving is None and time.monotonic() >= self._retry_at:
-            self._saving = self._saver.submit(self._folder.save)
+            self._saving = in_thread(self._folder.save, "saver")
+            self._overdue_at = time.monotonic() + _SAVE_TIMEOUT
         return fresh
 
     def finish(self, units: DisplayUnits | None, zip_path: Path | None) -> Future[Finished]:
@@ -81,8 +97,26 @@ class BackgroundTasks:
         return self._submit(_finish, self._folder.path, units, zip_path)
 
     def close(self) -> None:
-        self._saver.shutdown(wait=False)
         self._reducer.shutdown(wait=False, cancel_futures=True)
+
+    def _check_save(self) -> None:
+        """Every way in which a save can fail ends in `fault`, so that the student is told."""
+        path = self._folder.path
+        if path != self._saving_to:  # it was moved, perhaps away from a save that is stuck
+            self._saving, self._saving_to, self._retry_at, self.fault = None, path, 0.0, None
+        if self._saving is None:
+            return
+        if not self._saving.done():
+            if self.fault is None and time.monotonic() > self._overdue_at:
+                self.fault = DiskError(f"Cannot write {path}: its disk does not answer.")
+            return
+        error, self._saving = self._saving.exception(), None
+        if error is not None:
+            if self.fault is None:
+                _log.error("A save failed", exc_info=error)
+            unexpected = DiskError(f"Cannot write {path}: unexpected {error!r}.")
+            self.fault = error if isinstance(error, DiskError) else unexpected
+            self._retry_at = time.monotonic() + _RETRY_AFTER
 
     def _collect(self) -> bool:
         if self._reducing is None or not self._reducing.done():
@@ -90,7 +124,7 @@ class BackgroundTasks:
         reducing, self._reducing = self._reducing, None
         try:
             self.results, self.problem = reducing.result(), None
-        except (InputError, BrokenProcessPool) as error:
+        except (InputError, OSError, BrokenProcessPool) as error:
             self.problem = str(error)
         return True
 

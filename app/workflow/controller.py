@@ -1,19 +1,22 @@
 """One open experiment at a station: its logbook, its saving and its latest results."""
 
+import time
 from collections.abc import Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from app.acquisition import Station, rescue_paths
-from app.disk import DiskError
+from app.acquisition import Station, power, rescue_paths
+from app.disk import DiskError, unused_path
 from app.display import DisplayUnits
 from app.folder import ExperimentFolder, Part
 from app.workflow import advice
-from app.workflow.background import BackgroundTasks, Finished
+from app.workflow.background import BackgroundTasks, Finished, in_thread
 from app.workflow.live import NOMINAL_CALIBRATION
 from app.workflow.logbook import Logbook
+from app.workflow.recent import remember_move
 from app.workflow.steps import Step, steps_of
 from reduction import Notice
 from reduction.analysis import Results, RunOutcome
@@ -24,7 +27,7 @@ PARTS = {Step.NOZZLE: Part.NOZZLE, Step.ORIFICE: Part.ORIFICE, Step.CALIBRATION:
 
 
 class Controller:
-    """Call `poll` several times a second. Nothing here waits."""
+    """Call `poll` several times a second. Only `save_now` waits."""
 
     def __init__(self, station: Station, folder: ExperimentFolder) -> None:
         self.station = station
@@ -33,7 +36,7 @@ class Controller:
         self.logbook = Logbook(station, folder)
         self.background = BackgroundTasks(folder)
         self.show_answers = station.config.show_answers
-        self.move_message = ""  # of the last move to another folder
+        self.notice = ""  # of a move to another folder, or of a file edited by another program
         self.finished: Finished | None = None
         self._finished_at = 0  # the folder's revision
         self._runs_judged = len(folder.runs)
@@ -42,6 +45,7 @@ class Controller:
         self._finishing: Future[Finished] | None = None
         self._moving: Future[str] | None = None
         self._rescued_from: DiskError | None = None
+        self._awake = False
 
     @property
     def results(self) -> Results | None:
@@ -141,12 +145,14 @@ class Controller:
             if not self._moving.done():
                 return
             moving, self._moving = self._moving, None
-            self.move_message = moving.result()
+            self.notice = moving.result()
+        self.notice = " ".join([self.notice, *self.folder.take_notices()]).strip()
         self.logbook.poll()
+        self._keep_awake(self.logbook.run is not None)
         fault = self.logbook.run.fault if self.logbook.run else None
         if fault is not None and fault is not self._rescued_from:
             self._rescued_from = fault
-            self.move(rescue_paths(self.folder.path.name))
+            self.rescue()
             return
         self._reductions += self.background.poll()
         self._exclude_replaced()
@@ -155,9 +161,29 @@ class Controller:
     def move(self, places: Iterable[Path]) -> None:
         """Carries on in the first of these new folders that can be written."""
         if self._moving is None:
-            mover = ThreadPoolExecutor(1, thread_name_prefix="mover")
-            self._moving = mover.submit(self._move, places, self.fault)
-            mover.shutdown(wait=False)
+            self._moving = in_thread(partial(self._move, places, self.fault), "mover")
+
+    def move_into(self, parent: Path) -> None:
+        """Move the experiment to a new folder inside `parent`."""
+        self.move(map(unused_path, [parent / self.folder.path.name]))  # on the mover's thread
+
+    def rescue(self) -> None:
+        """Move the experiment to a folder of this computer, on another disk if possible."""
+        self.move(rescue_paths(self.folder.path.name, self.folder.path))
+
+    def save_now(self, timeout: float = 20.0) -> None:
+        """Stop any run and wait until all is saved, elsewhere if the disk has failed.
+
+        It is for a log-off, when the window's timer may never fire again.
+        """
+        self.logbook.stop_run()
+        deadline, rescued = time.monotonic() + timeout, False
+        while not self.all_saved and time.monotonic() < deadline:
+            self.poll()
+            if self.fault is not None and not (rescued or self.moving):
+                rescued = True
+                self.rescue()
+            time.sleep(0.01)
 
     def finish(self, units: DisplayUnits, zip_path: Path | None = None) -> None:
         """Once all is saved and checked, builds the report (unless hidden) and then the zip."""
@@ -165,17 +191,30 @@ class Controller:
         self.finished = None
 
     def close(self) -> None:
+        self._keep_awake(False)
         self.background.close()
         self.folder.close()
 
+    def _keep_awake(self, wanted: bool) -> None:
+        if wanted != self._awake:
+            self._awake = wanted
+            power.keep_awake(wanted)
+
     def _move(self, places: Iterable[Path], fault: DiskError | None) -> str:
-        old, failure = self.folder.path, ""
+        try:
+            return self._move_to_first(places, fault)
+        except DiskError as error:
+            return f"The experiment could not be moved. {error}"
+
+    def _move_to_first(self, places: Iterable[Path], fault: DiskError | None) -> str:
+        old, failure = self.folder.path, DiskError("No other folder can be written.")
         for place in places:
             try:
                 stranded = self.logbook.move_to(place)
             except DiskError as error:
-                failure = str(error)
+                failure = error
                 continue
+            remember_move(place)
             news = f"{fault or ''} The experiment now goes on in {place}.".strip()
             if stranded:
                 news += (
@@ -183,7 +222,7 @@ class Controller:
                     f"restore them: {', '.join(sorted(stranded))}."
                 )
             return news
-        return f"The experiment could not be moved. {failure}"
+        raise failure
 
     def _exclude_replaced(self) -> None:
         """Once only for each new run, so that one restored by hand stays restored."""

@@ -2,13 +2,11 @@
 
 import re
 from datetime import date
-from itertools import count
 from pathlib import Path
 
-import platformdirs
-
 from app.acquisition import StationFile
-from reduction.experiment.paths import SETTINGS
+from app.disk import unused_path
+from app.places import default_data_folder
 from reduction.units import Kind, from_si, parse_barometer, parse_quantity
 
 _USUAL_PRESSURES = (80e3, 106e3)  # Pa: from 1,800 m up to a record high at sea level
@@ -35,20 +33,10 @@ def doubts_about_room(pressure: str, temperature: str) -> list[str]:
 
 def data_folder(config: StationFile) -> Path:
     """Where this station keeps its experiments."""
-    return config.data_folder or platformdirs.user_documents_path() / "gaslab"
-
-
-def recent_experiments(parent: Path, most: int = 20) -> list[Path]:
-    """The experiments directly inside `parent`, the last one worked on first."""
-    try:
-        found = sorted(parent.glob(f"*/{SETTINGS}"), key=lambda path: -path.stat().st_mtime)
-    except OSError:
-        return []
-    return [path.parent for path in found[:most]]
+    return config.data_folder or default_data_folder()
 
 
 def new_folder(parent: Path, team: str, today: date) -> Path:
     """A folder named for the day and the team, which any file system will take."""
     words = re.sub(r"[^\w]+", "-", team).strip("-_")[:40].rstrip("-") or "team"
-    names = (f"{today}-{words}" + (f"-{n}" if n > 1 else "") for n in count(1))
-    return next(parent / name for name in names if not (parent / name).exists())
+    return unused_path(parent / f"{today}-{words}")

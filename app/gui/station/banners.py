@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from app.acquisition import Station
-from app.disk import unused_path
 from app.display import DisplayUnits
 from app.gui.common.widgets import MessageLabel, Tone, button, choose_path, column, row
 from app.workflow.controller import Controller
@@ -57,9 +56,7 @@ class Banners(QWidget):
             held = f"NOT SAVED. {controller.fault} Your data are held in memory; keep gaslab open."
             self.disk.show_message(held if controller.fault else "")
             self.moved.show_message(
-                "Saving the experiment elsewhere…"
-                if controller.moving
-                else controller.move_message,
+                "Saving the experiment elsewhere…" if controller.moving else controller.notice,
                 "wait",
             )
             self.experiment.show_message(
@@ -71,13 +68,10 @@ class Banners(QWidget):
 
     def _dismiss(self) -> None:
         if self._controller is not None:
-            self._controller.move_message = ""
+            self._controller.notice = ""
 
     def _choose_place(self) -> None:
         if (controller := self._controller) is not None:
             choose_path(
-                self,
-                "Choose a place for the experiment",
-                Path.home(),
-                lambda place: controller.move([unused_path(place / controller.folder.path.name)]),
+                self, "Choose a place for the experiment", Path.home(), controller.move_into
             )

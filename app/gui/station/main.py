@@ -45,6 +45,7 @@ class StationWindow(QMainWindow):
         self.units = UNIT_SYSTEMS[station.config.units]
         self.controller: Controller | None = None
         self.tour: Tour | None = None
+        self.setup_wanted = False  # whether it was closed in order to open the set-up
         self._pages: dict[Step, Page] = {}
         self._leaving: list[Controller] = []  # each is closed once all of it is on the disk
         self._closing = False
@@ -122,16 +123,33 @@ class StationWindow(QMainWindow):
             self.controller.logbook.stop_run()
         self._closing = True
 
+    def save_before_log_off(self) -> None:
+        """Stops any run, and returns only when everything is on a disk."""
+        self.stop_tour()
+        self._keep_notes()
+        for controller in filter(None, [self.controller, *self._leaving]):
+            controller.save_now()
+
+    def open_setup(self) -> None:
+        """Closes the window, since the set-up needs the instruments' ports."""
+        self.setup_wanted = True
+        self.close()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
         self._keep_notes()
         if self.controller is not None and self.controller.logbook.recording:
+            self.setup_wanted = False
             choices = {"Stop, save and close": self.save_and_close, "Keep recording": None}
             ask(self, "A run is being recorded", "Stop the run and close gaslab?", choices)
         elif (controller := self._faulty_controller()) is not None:
-            self._closing = False
+            self._closing = self.setup_wanted = False
             text = f"{controller.fault}\n\nWhat is not saved will be lost if you close now."
-            ask(self, "Not saved", text, {"Close and lose it": self._abandon, "Go back": None})
+            choices = {
+                "Save on this computer": controller.rescue,
+                "Close and lose it": self._abandon,
+            }
+            ask(self, "Not saved", text, {**choices, "Go back": None})
         elif self._leaving_controllers():
             self.save_and_close()
         else:
@@ -241,6 +259,7 @@ class StationWindow(QMainWindow):
         file = self.menuBar().addMenu("&File")
         file.addAction("&Reopen an experiment…", "Ctrl+O", reopen)
         file.addAction("Show its &folder", show_folder)
+        file.addAction("&Set up this station…", self.open_setup)
         file.addAction("&Quit", "Ctrl+Q", self.close)
 
         self._steps_menu = self.menuBar().addMenu("&Steps")

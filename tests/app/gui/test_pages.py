@@ -76,6 +76,7 @@ def test_a_runs_window_is_dragged_and_found_again_and_its_file_is_untouched(stud
     def at(seconds):
         return plot.mapFromScene(plot.getViewBox().mapViewToScene(QPointF(seconds, 60)))
 
+    qtbot.wait(200)  # the verdict has just appeared, and the page is still being laid out
     plot.grab()  # lays the axes out
     qtbot.mouseMove(plot.viewport(), at(found[0]))
     qtbot.mousePress(plot.viewport(), Qt.MouseButton.LeftButton, pos=at(found[0]))

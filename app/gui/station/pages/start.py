@@ -14,7 +14,8 @@ from app.folder import ExperimentFolder
 from app.gui.common.fields import QuantityField
 from app.gui.common.widgets import MessageLabel, button, choose_path, column, label, panel, row
 from app.workflow.logbook import start_experiment
-from app.workflow.room import data_folder, doubts_about_room, new_folder, recent_experiments
+from app.workflow.recent import RecentExperiment, newer_copy, recent_experiments
+from app.workflow.room import data_folder, doubts_about_room, new_folder
 from app.workflow.simulated_operator import can_tour, room_readings
 from reduction import InputError
 
@@ -33,7 +34,8 @@ class StartPage(QWidget):
         self._parent = data_folder(station.config)
         self._current: ExperimentFolder | None = None
         self._questioned: tuple[str, str] | None = None
-        self._recent: list[Path] = []
+        self._recent: list[RecentExperiment] = []
+        self._warned_of: Path | None = None  # an old copy, which a second try opens
         self.team = QLineEdit(placeholderText="Your names, or your team's")
         self.pressure = QuantityField("Room pressure", _BAROMETERS)
         self.temperature = QuantityField("Room temperature", _THERMOMETERS)
@@ -90,7 +92,7 @@ class StartPage(QWidget):
         self.where.setText(str(self._place or self._parent))
         self._recent = recent_experiments(self._parent)
         self.recent.clear()
-        self.recent.addItems([path.name for path in self._recent])
+        self.recent.addItems([each.title for each in self._recent])
         self.recent.setCurrentRow(0)
         self.reopen_button.setEnabled(bool(self._recent))
         self.message.show_message(self._describe(current) if current else "")
@@ -104,6 +106,13 @@ class StartPage(QWidget):
     def reopen(self, path: Path) -> None:
         if self._current is not None and path.resolve() == self._current.path.resolve():
             self.message.show_message("That experiment is open already.")
+        elif path != self._warned_of and (newer := newer_copy(path)) is not None:
+            self._warned_of = path
+            self.message.show_message(
+                f"This is an old copy. After a disk fault the experiment was continued in {newer}. "
+                "Reopen that one, or choose this one again if you are sure.",
+                "wait",
+            )
         else:
             self._attempt(lambda: self.opened.emit(ExperimentFolder(path), False))
 
@@ -167,7 +176,7 @@ class StartPage(QWidget):
 
     def _reopen_chosen(self) -> None:
         if self.recent.currentRow() >= 0:
-            self.reopen(self._recent[self.recent.currentRow()])
+            self.reopen(self._recent[self.recent.currentRow()].path)
 
     def _choose_parent(self) -> None:
         def use(path: Path) -> None:
