@@ -8,9 +8,10 @@ import numpy as np
 
 from app import __version__
 from drivers import Block, Stream
+from reduction.arrays import Floats
 
-# Formatting holds Python's interpreter lock, so rows go a few milliseconds' worth at a time.
-_ROWS_AT_A_TIME = 4096
+_ROWS_AT_A_TIME = 16_384
+_SIGNAL_DECIMALS = 4  # of a millivolt
 
 
 def comment(key: str, value: object) -> bytes:
@@ -55,12 +56,13 @@ class RecordingText:
     def lines(self, block: Block) -> Iterator[bytes]:
         yield from self._remarks(block)
         self._stream, self._end, self._clipped = block.stream, block.end, block.clipped
-        row = f"%.{_time_decimals(block.stream.rate)}f,%.4f\n".encode()
+        decimals = _time_decimals(block.stream.rate)
         for first in range(0, len(block), _ROWS_AT_A_TIME):
             part = block.part(first, first + _ROWS_AT_A_TIME)
-            table = np.column_stack((part.times - self._origin, part.volts * 1e3))
+            times = _characters(part.times - self._origin, decimals, ",")
+            signals = _characters(part.volts * 1e3, _SIGNAL_DECIMALS, "\n")
             self.rows += len(part)
-            yield (row * len(part)) % tuple(table.ravel().tolist())
+            yield np.vstack([times, signals]).T.tobytes().translate(None, b"\0")
 
     def footer(self) -> bytes:
         return comment("complete", f"{self.rows} rows")
@@ -77,6 +79,27 @@ class RecordingText:
             yield comment("note", f"each row is a {sampling} from {start:.3f} s")
         if block.clipped and not self._clipped:
             yield comment("clipped", f"the signal reaches the end of the range from {start:.3f} s")
+
+
+def _characters(values: Floats, decimals: int, end: str) -> np.ndarray:
+    """Each value in fixed point and then `end`, as a column of ASCII codes padded with zeros.
+
+    NumPy does this without Python's interpreter lock. Python's own formatting holds the lock, and
+    stalls the window for as long as there are rows to catch up on.
+    """
+    size = np.abs(values)
+    if not size.max() < 10.0 ** (15 - decimals):  # not a number, or too long for the arithmetic
+        texts = np.array([f"{value:.{decimals}f}{end}".encode() for value in values])
+        return texts.view(np.uint8).reshape(len(values), -1).T
+    rest, last_first = np.rint(size * 10.0**decimals).astype(np.int64), []
+    for place in range(max(len(str(rest.max())), decimals + 1)):
+        tens = rest // 10
+        digit = (rest - 10 * tens).astype(np.uint8) + ord("0")
+        last_first.append(digit * (rest > 0) if place > decimals else digit)  # no leading zeros
+        rest = tens
+    sign, digits = np.signbit(values) * np.uint8(ord("-")), last_first[::-1]
+    point, last = (np.full_like(sign, ord(character)) for character in (".", end))
+    return np.vstack([sign, *digits[:-decimals], point, *digits[-decimals:], last])
 
 
 def _time_decimals(rate: float) -> int:
