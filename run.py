@@ -92,6 +92,8 @@ def install_system_packages(for_tests: bool = False) -> None:
             packages.append("fonts-dejavu-core")
         if for_tests and not any(map(shutil.which, BROWSERS)):
             packages.append("chromium")
+        if for_tests and not any(Path("/usr/share/fonts").rglob("LiberationSans-*")):
+            packages.append("fonts-liberation")  # the report's layout is tested in Arial's widths
         if not packages:
             return
         apt = ["apt-get", "install", "-y", "--no-install-recommends", *packages]
@@ -139,7 +141,8 @@ def main(arguments: list[str]) -> int:
         say("There is no display, so the demo runs in place of the window.")
         arguments = ["demo", new_demo_folder()]
     if has_display() and (
-        arguments[0] == "station" or (arguments[0] == "review" and "--window" in arguments)
+        arguments[0] in ("station", "setup")
+        or (arguments[0] == "review" and "--window" in arguments)
     ):
         install_system_packages()
     with subprocess.Popen([PYTHON, "-P", "-m", "app", *arguments]) as gaslab:

@@ -1,4 +1,4 @@
-"""Sees one recording through with no window: reports as it goes, and survives a failed disk."""
+"""Makes one recording with no window. It reports as it goes, and survives a failed disk."""
 
 import signal
 import threading
@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from app.acquisition.power import staying_awake
 from app.acquisition.recorder import Recorder
 from app.acquisition.rescue import rescue_paths
 from app.acquisition.station import Station
@@ -15,6 +16,7 @@ from drivers import InstrumentError
 from drivers.workers import State
 
 _POLL = 0.05  # s
+_SAME_RATE = 1e-3  # a timebase rounds any rate by less than this; the file has the exact one
 _BASELINE = 2.0  # s before the simulated tank's orifice opens
 
 
@@ -28,7 +30,7 @@ def record_headless(
     transducer = station.transducer
     if station.rig is not None:
         station.rig.start_filled(station.config.procedure.fill_pressure)
-    with _interruption() as interrupted:
+    with staying_awake(), _interruption() as interrupted:
         try:
             transducer.start()
             status = transducer.wait_ready()
@@ -58,13 +60,13 @@ class _Monitor:
         self._report = report
         self._began = station.clock.now()
         self._duration = duration
-        self._spare_paths = rescue_paths(recorder.path.name)
+        self._spare_paths = rescue_paths(recorder.path.name, recorder.path)
         self._message = ""
         self._disk_fault: DiskError | None = None
 
         stream, asked = station.transducer.stream, station.transducer.rate
         assert stream is not None
-        if abs(stream.rate - asked) > 1e-6 * asked:
+        if abs(stream.rate - asked) > _SAME_RATE * asked:
             report(f"Warning: the DAQ gives {stream.rate:g} Hz, not the {asked:g} Hz asked for.")
         report(f"Recording the {stream.identity.model} at {stream.rate:g} Hz. Ctrl+C stops.")
 
@@ -122,9 +124,10 @@ class _Monitor:
 
 @contextmanager
 def _interruption() -> Iterator[threading.Event]:
-    """An event that Ctrl+C or a polite kill sets, in place of ending the program mid-file."""
+    """An event that is set by Ctrl+C, Ctrl+Break or a kill, so that the file is finished."""
     event = threading.Event()
-    numbers = (signal.SIGINT, signal.SIGTERM)
+    names = ("SIGINT", "SIGTERM", "SIGBREAK")  # only Windows has the last
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():
         yield event
         return

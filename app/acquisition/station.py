@@ -1,4 +1,4 @@
-"""A station at work: its instruments' workers, its clock, and recordings of its transducer."""
+"""A running station: its instruments' workers, its clock, and recordings of its transducer."""
 
 import math
 from collections.abc import Mapping
@@ -19,9 +19,38 @@ _CLOSING_TIME = 10.0  # s allowed for a recording to reach the disk
 
 
 class Station:
-    """Use it in a `with` block, or call `start` and `stop`.
+    """The instruments of a station. Use it in a `with` block, or call `start` and `stop`.
 
-    On a `ManualClock` it starts no instrument's thread, and `advance` does their work.
+    Parameters
+    ----------
+    config : StationFile
+        Its settings.
+    speed : float
+        How fast its time runs, if it has no real instrument and `clock` is not given.
+    clock : Clock, optional
+        On a `ManualClock` it starts no thread, and `advance` reads the instruments.
+    rate : float
+        The transducer's samples each second.
+
+    Attributes
+    ----------
+    config : StationFile
+        Its settings.
+    clock : Clock
+        The time of all its readings.
+    rig : Rig or None
+        The simulated rig, if any instrument reads one.
+    transducer : TransducerWorker
+        The tank's transducer.
+    flow_meter, upstream, back, line : MeterWorker
+        The flow meter and the three manometers.
+    meters, workers : dict
+        Those four, and all five, by their names in the station file.
+
+    Raises
+    ------
+    InputError
+        If `speed` is not 1 and there is a real instrument.
     """
 
     def __init__(
@@ -32,7 +61,6 @@ class Station:
         clock: Clock | None = None,
         rate: float = 10.0,
     ) -> None:
-        """`speed` is that of a new running clock, if none is given. `rate` is the transducer's."""
         if speed != 1 and config.has_hardware:
             raise InputError(
                 f"{config.path.name} has real instruments, whose time cannot be sped up."
@@ -58,22 +86,49 @@ class Station:
     def on_rig(
         cls, settings: RigSettings | None = None, *, speed: float = 1.0, clock: Clock | None = None
     ) -> Self:
-        """A wholly simulated station."""
+        """Make a station whose instruments are all simulated.
+
+        Parameters
+        ----------
+        settings : RigSettings, optional
+            The rig. By default, the course's.
+        speed : float
+            How fast its time runs, if `clock` is not given.
+        clock : Clock, optional
+            Its clock.
+
+        Returns
+        -------
+        Station
+            Not yet started.
+        """
         return cls(simulated_station_file(settings or RigSettings()), speed=speed, clock=clock)
 
     @property
     def simulated(self) -> bool:
-        """Whether any instrument is, counting a device made in NI MAX once it has connected."""
+        """Whether any instrument is simulated, as a device made in NI MAX is."""
         identities = [worker.identity for worker in self.workers.values()]
         return self.rig is not None or any(each and each.simulated for each in identities)
 
     def set_speed(self, speed: float) -> None:
-        """Change how fast a simulated station's time runs."""
+        """Change how fast a simulated station's time runs.
+
+        Parameters
+        ----------
+        speed : float
+            Its seconds for each real second.
+
+        Raises
+        ------
+        ValueError
+            If it has a real instrument or a manual clock.
+        """
         if self.config.has_hardware or not isinstance(self.clock, RunningClock):
             raise ValueError("only a running station with no real instrument has a speed")
         self.clock.speed = speed
 
     def start(self) -> None:
+        """Start reading the instruments. It does not wait for them."""
         for worker in self.workers.values():
             if isinstance(self.clock, ManualClock):
                 worker.step()
@@ -81,7 +136,7 @@ class Station:
                 worker.start()
 
     def stop(self) -> None:
-        """Finish any recording and let the instruments go. A recorder keeps its own fault."""
+        """Finish any recording and disconnect the instruments. A recorder keeps its own fault."""
         for recorder in self._recorders:
             recorder.close()
         for worker in self.workers.values():
@@ -100,7 +155,20 @@ class Station:
         self.stop()
 
     def advance(self, seconds: float, step: float = 1.0) -> None:
-        """Move a manual clock on, reading every instrument at least once each `step` seconds."""
+        """Advance a manual clock, and read the instruments on the way.
+
+        Parameters
+        ----------
+        seconds : float
+            How far.
+        step : float
+            The most seconds between two readings.
+
+        Raises
+        ------
+        TypeError
+            If the clock is not a `ManualClock`.
+        """
         if not isinstance(self.clock, ManualClock):
             raise TypeError("only a station on a ManualClock can be advanced")
         steps = max(math.ceil(seconds / step), 1)
@@ -117,7 +185,29 @@ class Station:
         pre_trigger: float = 0.0,
         duration: float = math.inf,
     ) -> Recorder:
-        """Record the transducer, from `pre_trigger` seconds ago until the recorder is closed."""
+        """Start recording the transducer.
+
+        Parameters
+        ----------
+        path : Path
+            The file to create. It must not exist.
+        header : mapping, optional
+            `# key: value` lines for the file's header.
+        pre_trigger : float
+            Seconds of earlier samples to begin with.
+        duration : float
+            Seconds after which it ends, if the recorder is not closed first.
+
+        Returns
+        -------
+        Recorder
+            The recording.
+
+        Raises
+        ------
+        InstrumentError
+            If the station has no transducer.
+        """
         if self.transducer.manual:
             raise InstrumentError(
                 f"There is no transducer to record. Give {self.config.path.name} a [transducer]."

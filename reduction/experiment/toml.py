@@ -18,6 +18,7 @@ from reduction.files.limits import MAX_TOML_BYTES, check_limit
 from reduction.files.reader import check_is_file
 from reduction.files.recording import check_format
 from reduction.problems import InputError, Notice
+from reduction.retry import retry_if_denied
 
 FILL_IN = "FILL IN"  # marks what a draft leaves to a person
 
@@ -43,22 +44,24 @@ def read_toml(path: str | Path) -> dict[str, Any]:
     """
     path = Path(path)
     with reading(path.name):
-        check_is_file(path)
-        with path.open("rb") as file:
-            content = file.read(MAX_TOML_BYTES + 1)
-        check_limit(len(content), MAX_TOML_BYTES, "bytes in a settings file")
-        text = content.decode(*find_encoding(content))
-        data = _parse(re.sub(r"\r\n?", "\n", text), _has_code_page_letters(content))
+        content = _read_bytes(path)
+        data = _parse(_decode(content), _has_code_page_letters(content))
         number = str(data.get("format", "")).strip()
         if re.fullmatch(r"\d{1,9}(\.\d*)?", number):
             check_format(int(float(number)))
     return data
 
 
+def decode_toml(path: Path) -> str:
+    """The text of a TOML file as `read_toml` would parse it. It need not be valid."""
+    with reading(path.name):
+        return _decode(_read_bytes(path))
+
+
 def encoding_doubts(path: Path) -> list[Notice]:
     """A warning if the file has letters in a code page, since which one is a guess."""
     with reading(path.name):
-        return [CODE_PAGE_ASSUMED] if _has_code_page_letters(path.read_bytes()) else []
+        return [CODE_PAGE_ASSUMED] if _has_code_page_letters(_read_bytes(path)) else []
 
 
 def tidy(text: str) -> str:
@@ -71,16 +74,31 @@ def as_word(value: object) -> str:
     return unicodedata.normalize("NFKC", str(value)).strip(" .").lower()
 
 
+def _read_bytes(path: Path) -> bytes:
+    check_is_file(path)
+    with retry_if_denied(lambda: path.open("rb")) as file:
+        content = file.read(MAX_TOML_BYTES + 1)
+    check_limit(len(content), MAX_TOML_BYTES, "bytes in a settings file")
+    return content
+
+
+def _decode(content: bytes) -> str:
+    """If the text is not valid as it stands, what a word processor put in is taken out."""
+    text = re.sub(r"\r\n?", "\n", content.decode(*find_encoding(content)))
+    try:
+        tomllib.loads(text)
+    except (RecursionError, ValueError):
+        return re.sub(r"(?m)^```\w*$", "", text.translate(_LOOK_ALIKES))
+    return text
+
+
 def _has_code_page_letters(content: bytes) -> bool:
     return encoding_name(content) == CODE_PAGE and has_accents(content.decode(CODE_PAGE, "replace"))
 
 
 def _parse(text: str, guessed: bool) -> dict[str, Any]:
     try:
-        try:
-            return tomllib.loads(text)
-        except tomllib.TOMLDecodeError:
-            return tomllib.loads(re.sub(r"(?m)^```\w*$", "", text.translate(_LOOK_ALIKES)))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         advice = ". It is not in UTF-8, which may be the cause: save it so" if guessed else ""
         raise InputError(_explain(str(error), text.split("\n")) + advice) from error
