@@ -1,6 +1,18 @@
 """`python -m app` is the `gaslab` command."""
 
-from app.cli import main
+import sys
+from pathlib import Path
 
 if __name__ == "__main__":
+    # -m puts the current folder first, where a user's `configs` or `drivers` would hide ours.
+    if not sys.flags.safe_path and Path(sys.path[0]) != Path(__file__).parents[1]:
+        del sys.path[0]
+
+    from app import windowed
+
+    if not windowed.has_console():
+        sys.exit(windowed.run(sys.argv[1:]))
+
+    from app.cli import main
+
     main(prog_name="gaslab")

@@ -8,6 +8,7 @@ from app.acquisition.station_file import (
     default_station_path,
     find_station_file,
     load_station_file,
+    machine_station_path,
     simulated_station_file,
 )
 
@@ -18,6 +19,7 @@ __all__ = [
     "default_station_path",
     "find_station_file",
     "load_station_file",
+    "machine_station_path",
     "rescue_paths",
     "simulated_station_file",
 ]

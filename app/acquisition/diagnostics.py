@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from pathlib import Path
 
+import configs
 from app.acquisition.instruments import Nidaqmx
 from app.acquisition.station import Station
-from app.acquisition.station_file import StationFile
+from app.acquisition.station_file import STATION_FILE, StationFile, machine_station_path
 from drivers import InstrumentError
 from drivers.daq import DeviceInfo, find_devices
-from drivers.serial import PortInfo, find_ports
-from drivers.workers import State, TransducerWorker, Worker
+from drivers.serial import Exchange, PortInfo, SerialMeter, find_ports
+from drivers.workers import MeterWorker, State, TransducerWorker, Worker
 from reduction import Notice
 from reduction.documents import Json, document, number_json
 from reduction.experiment import parse_apparatus
@@ -20,18 +22,26 @@ _PLAUSIBLE_MILLIVOLTS = (-10.0, 130.0)  # for a 100 mV bridge between vented and
 
 
 @dataclass(frozen=True)
-class InstrumentCheck:
-    """One instrument's reading in `unit`, or what to mend."""
+class Finding:
+    """One instrument's reading in `unit` (mV, standard L/min or psig), or what to fix."""
 
     ok: bool
     value: float | None
     unit: str
     message: str
-    rejected: int = 0  # replies refused on the way
+    rejected: int = 0  # replies refused before it
+    simulated: bool = False
+
+    @property
+    def reading(self) -> str:
+        """The value with its unit, or empty."""
+        return "" if self.value is None else f"{self.value:z.2f} {self.unit}"
 
 
 @dataclass(frozen=True)
 class Hardware:
+    """The serial ports and DAQ devices of this computer."""
+
     ports: list[PortInfo]
     devices: list[DeviceInfo]
     devices_fault: str  # why no DAQ could be listed
@@ -39,13 +49,18 @@ class Hardware:
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """What `gaslab doctor` found."""
+
+    station_file: Path | None  # None if the simulated rig stood in
     hardware: Hardware
-    instruments: dict[str, InstrumentCheck]
+    instruments: dict[str, Finding]
+    exchanges: dict[str, list[Exchange]]  # of each serial instrument
     simulated: bool
     warnings: list[Notice]
 
     def to_json(self) -> Json:
         body = {
+            "station_file": self.station_file and str(self.station_file),
             "instruments": {name: asdict(found) for name, found in self.instruments.items()},
             "ports": [asdict(port) for port in self.hardware.ports],
             "devices": [asdict(device) for device in self.hardware.devices],
@@ -55,35 +70,57 @@ class Diagnosis:
 
 
 def find_hardware(grpc_server: str | None = None) -> Hardware:
-    """Lists the serial ports and DAQ devices, and opens none."""
+    """List the serial ports and DAQ devices, without opening any."""
     try:
         return Hardware(find_ports(), find_devices(grpc_server), "")
     except InstrumentError as error:
         return Hardware(find_ports(), [], str(error))
 
 
+def daq_without_station_file() -> str:
+    """For a computer with no station file: a sentence that names its DAQ, or "" if it has none."""
+    try:
+        devices = find_devices()
+    except InstrumentError:
+        return ""
+    names = ", ".join(f"{device.product} as {device.name}" for device in devices)
+    return names and f"This computer has a DAQ ({names}) but no station file."
+
+
 def check_station(config: StationFile) -> Diagnosis:
-    """Every instrument is tried at the same time, and no fault hides another."""
+    """Try every instrument at the same time, so that no fault hides another."""
     server = config.transducer.grpc_server if isinstance(config.transducer, Nidaqmx) else None
     # Before any is opened: on Windows, listing the ports can make an opening fail.
     hardware = find_hardware(server)
+    instruments = {}
     with Station(config) as station:
-        instruments = {name: _check_instrument(worker) for name, worker in station.workers.items()}
-    warnings = list(config.warnings)
+        for name, worker in station.workers.items():
+            worker.wait_ready()
+            instruments[name] = finding(worker)
+    exchanges = {name: raw_exchanges(worker) for name, worker in station.workers.items()}
+    warnings = [*_unused_files(config.path), *station_warnings(config)]
     if station.simulated:
         warnings.append(Notice("simulated", "This station's data will be marked as simulated."))
+    return Diagnosis(
+        None if config.path == configs.SIMULATED_STATION else config.path.absolute(),
+        hardware,
+        instruments,
+        {name: each for name, each in exchanges.items() if each},
+        station.simulated,
+        warnings,
+    )
+
+
+def station_warnings(config: StationFile) -> Iterator[Notice]:
+    """What is allowed in a station file but is probably a mistake."""
+    yield from config.warnings
     if config.apparatus.flow_reference is None and "flow_reference" not in config.apparatus_table:
         message = (
             "flow_meter.reference is not given, so flows count as litres at room conditions. "
             "A mass flow meter's standard litres differ from those by up to 9%."
         )
-        warnings.append(Notice("no-flow-reference", message))
-    warnings += _unusual_sizes(config)
-    return Diagnosis(hardware, instruments, station.simulated, warnings)
-
-
-def _unusual_sizes(config: StationFile) -> Iterator[Notice]:
-    """A size far from the usual rig's is most often in the wrong unit."""
+        yield Notice("no-flow-reference", message)
+    # A size far from the usual rig's is most often in the wrong unit.
     usual_rig = parse_apparatus({})
     for key, text in config.apparatus_table.items():
         own, usual = getattr(config.apparatus, key), getattr(usual_rig, key)
@@ -92,28 +129,49 @@ def _unusual_sizes(config: StationFile) -> Iterator[Notice]:
             yield Notice("unusual-apparatus", f"{message}. Check its unit.")
 
 
-def _check_instrument(worker: Worker) -> InstrumentCheck:
+def finding(worker: Worker) -> Finding:
+    """An instrument's newest reading, or its fault. It does not wait."""
     unit = _UNITS.get(worker.name, "psig")
-    status = worker.wait_ready()
+    reading, status, identity = worker.latest(), worker.status, worker.identity
     if status.state is State.MANUAL:
-        return InstrumentCheck(True, None, unit, "No instrument: its reading is typed.")
-    reading = worker.latest()
-    if reading is None or worker.identity is None:
-        fault = worker.status.message or status.message or status.last_rejection
-        return InstrumentCheck(False, None, unit, fault or "It does not answer.", status.rejected)
+        return Finding(True, None, unit, "No instrument: its reading is typed.")
+    if reading is None or identity is None:
+        fault = status.message or status.last_rejection or "It does not answer."
+        return Finding(False, None, unit, fault, status.rejected)
 
     value = from_si(reading.value, unit)
-    facts, fault = [worker.identity.model], ""
-    if worker.identity.serial_number:
-        facts.append(f"serial number {worker.identity.serial_number}")
+    facts, fault = [identity.model], ""
+    if identity.serial_number:
+        facts.append(f"serial number {identity.serial_number}")
     if isinstance(worker, TransducerWorker) and worker.stream is not None:
         facts.append("range {:g} to {:g} V".format(*worker.stream.range))
+        if worker.stream.rate < 0.99 * worker.rate:
+            facts.append(f"only {worker.stream.rate:g} samples a second")
         fault = reading.warning or _wiring_fault(value)
-    remark = fault or reading.warning
+    remarks = [f"{', '.join(facts)}.", fault or reading.warning, identity.note]
     if status.rejected:
-        remark += f" Replies refused first: {status.rejected}. {status.last_rejection}"
-    message = f"{', '.join(facts)}. {remark.strip()}".strip()
-    return InstrumentCheck(not fault, number_json(value), unit, message, status.rejected)
+        remarks.append(f"Replies refused: {status.rejected}. {status.last_rejection}")
+    message = " ".join(filter(None, remarks))
+    return Finding(
+        not fault, number_json(value), unit, message, status.rejected, identity.simulated
+    )
+
+
+def raw_exchanges(worker: Worker) -> list[Exchange]:
+    """The bytes that crossed a serial instrument's port. Other instruments have none."""
+    meter = worker.meter if isinstance(worker, MeterWorker) else None
+    return meter.exchanges if isinstance(meter, SerialMeter) else []
+
+
+def _unused_files(used: Path) -> Iterator[Notice]:
+    """Station files that someone may believe to be the one in use."""
+    for path in dict.fromkeys([Path(STATION_FILE).absolute(), machine_station_path()]):
+        if path.is_file() and not path.samefile(used):
+            message = (
+                f'{path} was not read. To check it, add --config "{path}". To make it the '
+                f'station\'s file, run `gaslab setup --config "{path}"` and save it for everyone.'
+            )
+            yield Notice("unused-station-file", message)
 
 
 def _wiring_fault(millivolts: float) -> str:

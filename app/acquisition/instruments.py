@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import (
     AfterValidator,
@@ -28,6 +28,7 @@ from drivers.serial import (
     Link,
     Lutron,
     SerialMeter,
+    Tsi,
     XP2i,
     reply_pattern,
 )
@@ -208,6 +209,8 @@ class AsciiTable(Serial):
 
 class FlowTable(Table):
     UNITS: ClassVar[dict[str, float]] = FLOW_UNITS
+    # The pressure and temperature of the maker's standard litre, if the maker states one.
+    USUAL_REFERENCE: ClassVar[tuple[str, str] | None] = None
 
     reference: ReferenceTable | None = None
 
@@ -249,17 +252,40 @@ class AalborgTable(UnknownReference, Serial):
 
 class AlicatTable(FlowTable, Serial):
     DRIVER = Alicat
+    USUAL_REFERENCE = ("14.696 psia", "25 degC")
     driver: Literal["alicat"]
     address: Annotated[Text, _shaped(r"[A-Za-z]", 'one letter from "A" to "Z"')] | None = None
     unit: Text | None = None
+    flow_column: Annotated[int, Field(ge=1, le=20)] | None = None
+
+
+class TsiTable(FlowTable, Serial):
+    DRIVER = Tsi
+    USUAL_REFERENCE = ("101.3 kPa", "70 degF")
+    driver: Literal["tsi"]
 
 
 _BY_DRIVER = Field(discriminator="driver")
 TransducerTable = Annotated[Nidaqmx | SimulatedDaq | Manual, _BY_DRIVER]
 FlowMeterTable = Annotated[
-    AalborgTable | AlicatTable | AsciiFlow | ManualFlow | SimulatedFlow, _BY_DRIVER
+    AalborgTable | AlicatTable | TsiTable | AsciiFlow | ManualFlow | SimulatedFlow, _BY_DRIVER
 ]
 ManometerTable = Annotated[
     XP2iTable | AdditelTable | LutronTable | FlukeTable | AsciiTable | Manual | Simulated,
     _BY_DRIVER,
 ]
+
+
+def _by_driver(union: Any) -> dict[str, type[Table]]:
+    tables = get_args(get_args(union)[0])
+    return {get_args(table.model_fields["driver"].annotation)[0]: table for table in tables}
+
+
+# For each instrument of a station, the table of each driver that it can have.
+DRIVERS = {
+    "transducer": _by_driver(TransducerTable),
+    "flow_meter": _by_driver(FlowMeterTable),
+    "manometers.upstream": _by_driver(ManometerTable),
+    "manometers.back": _by_driver(ManometerTable),
+    "manometers.line": _by_driver(ManometerTable),
+}

@@ -16,6 +16,7 @@ _COMMANDS = (
     "station",
     "demo",
     "record",
+    "setup",
     "doctor",
     "reduce",
     "bleeddown",
@@ -33,7 +34,7 @@ class _BadInput(click.ClickException):
 
 
 class _Gaslab(click.Group):
-    def main(self, *args: Any, **options: Any) -> Any:  # type: ignore[override]
+    def main(self, *args: Any, **options: Any) -> Any:
         prepare_output()
         return super().main(*args, **options)
 

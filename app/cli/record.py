@@ -42,11 +42,17 @@ def command(
     If the disk fails, the whole recording is saved elsewhere and goes on there.
     """
     from app.acquisition import Station, find_station_file
+    from app.acquisition.diagnostics import daq_without_station_file
     from app.acquisition.headless import record_headless
+    from app.acquisition.station_file import installed_station_path
+    from app.disk import writing
     from reduction import InputError
 
-    if out.exists():
-        raise InputError(f"{out} exists, and is never overwritten. Choose another name.")
+    with writing(out):
+        if out.exists():
+            raise InputError(f"{out} exists, and is never overwritten. Choose another name.")
+    if not (config or simulate or installed_station_path()) and (daq := daq_without_station_file()):
+        raise InputError(f"{daq} Run `gaslab setup`, or give --config or --simulate.")
     station = Station(find_station_file(config, simulate), speed=speed, rate=rate)
     recorder, faults = record_headless(
         station, out, duration or math.inf, lambda message: click.echo(message, err=True)

@@ -15,9 +15,8 @@ from app.cli.options import config_option, speed_option
 def command(folder: Path | None, config: Path | None, simulate: bool, speed: float) -> None:
     """Open the station window.
 
-    DIR is an experiment to carry on with, or the place for a new one.
+    DIR is an experiment to resume, or the place for a new one.
     """
-    from app.acquisition import Station, find_station_file
-    from app.gui.station.launch import open_station
+    from app.gui.launcher import start_at_station
 
-    open_station(Station(find_station_file(config, simulate), speed=speed), folder)
+    start_at_station(folder, config, simulate, speed)

@@ -1,14 +1,16 @@
 """The Qt application, and how gaslab's windows look."""
 
+import ctypes
 import os
 import sys
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from app.display import PALETTE
+from app.places import ICON
 
 INK, GREY, RULE = "#1c2630", "#5d6873", "#cfd6dc"
 BLUE, ORANGE, GREEN = PALETTE[:3]
@@ -52,6 +54,9 @@ def application() -> QApplication:
     app = running if isinstance(running, QApplication) else QApplication(["gaslab"])
     if not app.styleSheet():
         app.setApplicationName("gaslab")
+        app.setWindowIcon(QIcon(str(ICON)))
+        if sys.platform == "win32":  # or the taskbar shows Python's icon
+            ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("gaslab")
         app.setStyle("Fusion")
         app.styleHints().setColorScheme(Qt.ColorScheme.Light)
         app.setPalette(_palette())

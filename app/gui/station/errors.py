@@ -4,22 +4,17 @@ import logging
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from logging.handlers import RotatingFileHandler
-from pathlib import Path
+from contextlib import contextmanager
 from types import TracebackType
 
-import platformdirs
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from app.gui.common.widgets import ask
+from app.logs import logging_to_file
+from app.places import log_path
 
 _log = logging.getLogger("app")
-
-
-def log_path() -> Path:
-    return platformdirs.user_log_path("gaslab", appauthor=False) / "gaslab.log"
 
 
 class _Reporter(QObject):
@@ -45,30 +40,20 @@ class _Reporter(QObject):
     def _show(self, error: str) -> None:
         text = (
             f"gaslab met an error that it did not expect:\n{error}\n\n"
-            f"Any recording goes on, and what was saved is safe. The details are in {log_path()}"
+            "Any recording continues, and what was saved earlier is safe. The details are in "
+            f"{log_path()}"
         )
         ask(self._window, "Unexpected error", text, {"Carry on": None})
 
 
 @contextmanager
 def reporting_errors(window: QWidget) -> Iterator[None]:
-    """Logs the instruments' comings and goings too."""
-    handler: logging.Handler = logging.StreamHandler()
-    with suppress(OSError):
-        log_path().parent.mkdir(parents=True, exist_ok=True)
-        handler = RotatingFileHandler(log_path(), "a", 1_000_000, 2, "utf-8")
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
-    loggers = [_log, logging.getLogger("drivers")]
-    for logger in loggers:
-        logger.setLevel(logging.INFO)
-        logger.addHandler(handler)
+    """Log to the log file, and show any uncaught error in a dialog over `window`."""
     reporter, hooks = _Reporter(window), (sys.excepthook, threading.excepthook)
     sys.excepthook = reporter.report
     threading.excepthook = lambda e: reporter.report(e.exc_type, e.exc_value, e.exc_traceback)
     try:
-        yield
+        with logging_to_file():
+            yield
     finally:
         sys.excepthook, threading.excepthook = hooks
-        for logger in loggers:
-            logger.removeHandler(handler)
-        handler.close()
