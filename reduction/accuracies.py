@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from reduction.problems import InputError
+from reduction.problems import InputError, Notice
 from reduction.stats import student_t
 from reduction.units import INCH, INCH_OF_WATER, PSI, Kind, from_si, parse_quantity
 
@@ -90,6 +90,11 @@ INSTRUMENTS = {
     for key, name, limit, unit, _, meaning in _TABLE
 }
 _KINDS = {row[0]: row[4] for row in _TABLE}
+# What stands in for an instrument that was not read at all, by the code of that warning.
+_UNMEASURED = {
+    "ambient-assumed": replace(INSTRUMENTS["barometer"], limit=0.5 * PSI),
+    "temperature-assumed": replace(INSTRUMENTS["room_temperature"], limit=5.0),
+}
 # A figure past these is the instrument's reading, typed in place of its error.
 _LARGEST = {"barometer": 20e3, "room_temperature": 15.0}
 _PERCENTAGE = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*%\s*(.*)", re.DOTALL)
@@ -146,6 +151,11 @@ def parse_accuracy(key: str, text: str) -> Accuracy:
     return replace(INSTRUMENTS[key], limit=limit, unit=unit, given=True)
 
 
+def for_unmeasured(warnings: Iterable[Notice]) -> tuple[Accuracy, ...]:
+    """Wider limits for the room's pressure and temperature, where these say they were assumed."""
+    return tuple(_UNMEASURED[each.code] for each in warnings if each.code in _UNMEASURED)
+
+
 def with_assumed(given: Iterable[Accuracy] = ()) -> dict[str, Accuracy]:
-    """Every instrument's accuracy by its key: the given one, or else the assumed one."""
+    """Every instrument's accuracy by its key: the last one given, or else the assumed one."""
     return INSTRUMENTS | {each.key: each for each in given if each.key}

@@ -13,6 +13,7 @@ from app.cli.options import (
     barometer,
     file_argument,
     quantity,
+    reading_option,
     sheet_option,
     units_option,
 )
@@ -24,6 +25,14 @@ if TYPE_CHECKING:
     from reduction.parts import Run
     from reduction.refined import Refined
 
+_EVIDENCE = {
+    "given": "as given",
+    "thermometer": "from the thermometer",
+    "baseline": "from the baseline",
+    "other runs": "from its curve and the other runs",
+    None: "not known from the data",
+}
+
 
 @click.command("bleeddown")
 @file_argument
@@ -31,6 +40,8 @@ if TYPE_CHECKING:
 @click.option("--time-unit", metavar="UNIT", help="Of the times: s, ms, min.")
 @click.option("--time-column", metavar="NAME", help="By name, or by number from 1.")
 @click.option("--pressure-column", metavar="NAME", help="By name, or by number from 1.")
+@click.option("--temperature-column", metavar="NAME", help='Of the gas in the tank, or "none".')
+@click.option("--temperature-unit", metavar="UNIT", help="Of that column: degF, degC, K.")
 @sheet_option
 @click.option("--rate", metavar="HZ", type=float, help="Rows a second, for a file with no times.")
 @click.option(
@@ -43,6 +54,14 @@ if TYPE_CHECKING:
 @click.option("--temperature", metavar="Q", help='Of the room, such as "72 degF"; with --volume.')
 @click.option("--volume", metavar="Q", help='Of the tank, such as "10.3 L"; fits the tank model.')
 @click.option("--diameter", metavar="Q", help='Of the hole, such as "0.030 in"; gives K′ and C_d.')
+@click.option("--start-temperature", metavar="Q", help="Of the gas as each run starts, if known.")
+@click.option(
+    "--accuracy",
+    metavar="KEY Q",
+    type=(str, str),
+    multiple=True,
+    help='A 95% limit in place of the assumed one, such as tank_volume "5%".',
+)
 @click.option("--gas", default="air", show_default=True, help="air, N2, CO2, He, H2 or steam.")
 @click.option(
     "--window", metavar="T0 T1", type=(float, float), help="Fit these seconds of the file's clock."
@@ -57,6 +76,8 @@ def command(
     temperature: str | None,
     volume: str | None,
     diameter: str | None,
+    start_temperature: str | None,
+    accuracy: tuple[tuple[str, str], ...],
     gas: str,
     window: tuple[float, float] | None,
     plot: Path | None,
@@ -66,6 +87,7 @@ def command(
 ) -> None:
     """Fit ln P against t for every bleed-down in one capture."""
     from app.display import UNIT_SYSTEMS
+    from reduction.accuracies import for_unmeasured, parse_accuracy
     from reduction.analysis import capture_json, reduce_capture
     from reduction.files import ReadOptions
     from reduction.flow import find_gas
@@ -74,6 +96,11 @@ def command(
     if plot and any(plot.resolve() == each.resolve() for each in (file, calibration) if each):
         raise InputError(f"--plot: {plot} is an input, and is never overwritten")
     ambient, warnings = barometer(ambient_pressure)
+    with reading_option("--accuracy"):
+        given = [parse_accuracy(key, text) for key, text in accuracy]
+    if volume is None and (given or start_temperature):
+        message = "--accuracy and --start-temperature are for the tank model, which needs --volume"
+        warnings.append(Notice("option-unused", message))
     result = reduce_capture(
         file,
         ReadOptions(**reading),
@@ -84,6 +111,8 @@ def command(
         temperature=quantity("--temperature", temperature, Kind.TEMPERATURE),
         volume=quantity("--volume", volume, Kind.VOLUME),
         diameter=quantity("--diameter", diameter, Kind.LENGTH),
+        start_temperature=quantity("--start-temperature", start_temperature, Kind.TEMPERATURE),
+        accuracies=(*for_unmeasured(warnings), *given),
     )
     warnings += result.warnings
     if plot and as_json:
@@ -98,7 +127,7 @@ def command(
     if plot:
         from app.report import save_capture_plot
 
-        save_capture_plot(result.runs, plot, UNIT_SYSTEMS[units])
+        save_capture_plot(result.runs, plot, UNIT_SYSTEMS[units], result.refined)
         click.echo(f"Plot: {plot}")
 
 
@@ -126,15 +155,17 @@ def _print_model(refined: Refined, units: DisplayUnits) -> None:
 
     if refined.tank is None:
         return
-    click.echo("\nTank model with wall heat transfer")
-    rows = [
-        (
-            "{:.12g} to {:.12g}".format(*run.source.run.window),
-            format_estimate(run.effective_diameter, units.length),
-            format_estimate(run.discharge_coefficient),
-            format_estimate(run.coldest, units.temperature),
-            format_estimate(run.escaped, units.mass),
-        )
-        for run in refined.tank.runs
-    ]
-    print_table([("window (s)", "d·√C_d", "C_d", "coldest gas", "escaped"), *rows])
+    for run in refined.tank.runs:
+        start = format_estimate(run.start_estimate, units.temperature)
+        rows = [
+            ("d·√C_d", format_estimate(run.effective_diameter, units.length)),
+            ("C_d", format_estimate(run.discharge_coefficient)),
+            ("gas at the start", f"{start}, {_EVIDENCE[run.start_evidence]}"),
+            ("coldest gas", format_estimate(run.coldest, units.temperature)),
+            ("initial mass", format_estimate(run.initial_mass, units.mass)),
+            ("escaped", format_estimate(run.escaped, units.mass)),
+        ]
+        if run.thermometer and run.thermometer.used:
+            rows.append(("thermometer's lag", format_estimate(run.thermometer.lag, "s")))
+        click.echo()
+        print_table([("Tank model", "{:.12g} to {:.12g} s".format(*run.source.run.window)), *rows])

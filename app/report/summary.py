@@ -34,6 +34,8 @@ class Headline:
         The unit to show them in.
     verdict : str
         Shown where there is no estimate.
+    condition : str
+        What the result takes for granted, if its limits cannot allow for that.
     """
 
     item: int
@@ -42,6 +44,7 @@ class Headline:
     unit: str = ""
     refined: Estimate | None = None
     verdict: str = ""
+    condition: str = ""
 
     @property
     def handout_text(self) -> str:
@@ -54,7 +57,8 @@ class Headline:
     @property
     def text(self) -> str:
         """The result with its unit and limits, and the refined one after it."""
-        return self.handout_text + (f"  (refined: {self.refined_text})" if self.refined else "")
+        refined = f"  (refined: {self.refined_text})" if self.refined else ""
+        return self.handout_text + refined + (f", {self.condition}" if self.condition else "")
 
     def _rounded(self, estimate: Estimate) -> str:
         """Without limits, to the three digits that the lab's instruments can support."""
@@ -128,7 +132,9 @@ def _tank(results: Results, units: DisplayUnits) -> Iterator[Headline]:
     yield Headline(6, "Mean K′", tank.k_prime, units.k_prime)
     diameter = model.unknown.estimate if model and model.unknown else None
     if procedure.has_unknown_hole or not all(run.known for run in tank.runs):
-        yield Headline(7, "Unknown diameter", tank.unknown_diameter, units.length, diameter)
+        name = "Unknown diameter"
+        condition = "if shaped like the other holes" if tank.unknown_diameter.value else ""
+        yield Headline(7, name, tank.unknown_diameter, units.length, diameter, condition=condition)
     for combination in tank.combinations[:1]:
         for each in (combination.together, *combination.others[:1]):
             yield Headline(8, f"Slope, {each.label}", each.slope, "1/s")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from reduction.accuracies import Accuracy, for_unmeasured
 from reduction.analysis.json_output import run_json
 from reduction.documents import Json, document, estimate_json
 from reduction.experiment.model import ROOM_TEMPERATURE, Conditions
@@ -42,8 +43,45 @@ def reduce_capture(
     temperature: float | None = None,
     volume: float | None = None,
     diameter: float | None = None,
+    start_temperature: float | None = None,
+    accuracies: Sequence[Accuracy] = (),
 ) -> CaptureResults:
-    """Reads a capture and fits it. `calibration` is the transducer's table; the rest is in SI."""
+    """Reads one capture, and fits every bleed-down in it.
+
+    Parameters
+    ----------
+    path : str or Path
+        The capture.
+    options : ReadOptions
+        What the file does not say about itself.
+    ambient_pressure : float
+        The barometer's reading in Pa, absolute.
+    calibration : str or Path, optional
+        The transducer's table, for a capture in volts.
+    gas : Gas
+        The gas in the tank.
+    window : tuple of float, optional
+        The seconds to fit, on the file's clock. Otherwise the runs are found.
+    temperature : float, optional
+        The room's, in K. Without it the tank model takes 70 °F, with a warning and wider limits.
+    volume : float, optional
+        The tank's, in m³. With it the tank model is fitted too.
+    diameter : float, optional
+        The hole's, in m, for K′ and C_d.
+    start_temperature : float, optional
+        The gas's temperature in K at the start of each run, if it is known to 2 K.
+    accuracies : sequence of Accuracy
+        Limits that replace the assumed ones with the same keys.
+
+    Returns
+    -------
+    CaptureResults
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, the capture holds no bleed-down, or a size is impossible.
+    """
     capture = read_capture(path, options)
     warnings = [SIMULATED] * capture.source.simulated
     line = None
@@ -66,7 +104,16 @@ def reduce_capture(
             message = "No temperature was given, so the tank model starts from 70 °F"
             warnings.append(Notice("temperature-assumed", message))
         room = Conditions(ambient_pressure, temperature or ROOM_TEMPERATURE)
-        refined = refine_capture(runs, room, volume, diameter, gas, line)
+        refined = refine_capture(
+            runs,
+            room,
+            volume,
+            diameter,
+            gas,
+            line,
+            start_temperature=start_temperature,
+            accuracies=(*accuracies, *for_unmeasured(warnings)),
+        )
         warnings += refined.warnings
     return CaptureResults(runs, diameter, refined, tuple(dict.fromkeys(warnings)))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import configs
+from reduction.accuracies import Accuracy
 from reduction.experiment.model import (
     ROOM_TEMPERATURE,
     Apparatus,
@@ -52,6 +53,31 @@ def parse_apparatus(table: Mapping[str, Any], file_name: str = SETTINGS) -> Appa
     return _apparatus(checked.apparatus, file_name)
 
 
+def parse_accuracies(table: Mapping[str, Any], file_name: str = SETTINGS) -> tuple[Accuracy, ...]:
+    """Checks an `[accuracies]` table.
+
+    Parameters
+    ----------
+    table : mapping
+        As read from TOML. Each value is a 95% limit as text: a quantity or a percentage.
+    file_name : str
+        The file to name in an error.
+
+    Returns
+    -------
+    tuple of Accuracy
+        One for each key that is given.
+
+    Raises
+    ------
+    InputError
+        If a key is unknown, or a value is not a positive limit in a unit that suits it.
+    """
+    from reduction.experiment.schema import AccuraciesFile
+
+    return _accuracies(validate(AccuraciesFile, {"accuracies": table}, file_name).accuracies)
+
+
 def load_experiment(folder: str | Path) -> Experiment:
     """Reads a folder's `experiment.toml`. No data file is opened.
 
@@ -94,6 +120,7 @@ def load_experiment(folder: str | Path) -> Experiment:
         ambient=Conditions(pressure, temperature),
         apparatus=_apparatus(file.apparatus, SETTINGS),
         procedure=parse_procedure(file.procedure, SETTINGS),
+        accuracies=_accuracies(file.accuracies),
         station=file.station,
         date=file.date,
         simulated=file.simulated,
@@ -125,8 +152,13 @@ def _apparatus(table: "schema.ApparatusTable", file_name: str) -> Apparatus:
         orifice_bore=table.orifice_bore,
         pipe_bore=table.pipe_bore,
         nozzle_k=tuple((pressure, k) for pressure, k in table.nozzle_k),
+        orifice_cd=tuple((reynolds, c_d) for reynolds, c_d in table.orifice_cd),
         flow_reference=Conditions(reference.pressure, reference.temperature) if reference else None,
     )
+
+
+def _accuracies(table: "schema.AccuraciesTable") -> tuple[Accuracy, ...]:
+    return tuple(accuracy for _, accuracy in table if accuracy is not None)
 
 
 def _options(table: "schema.FileTable") -> ReadOptions:
@@ -149,4 +181,5 @@ def _run(table: "schema.RunTable") -> RunEntry:
         window=(table.window[0], table.window[1]) if table.window else None,
         exclude=table.exclude,
         note=table.note,
+        keep=table.keep,
     )

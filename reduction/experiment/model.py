@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from reduction.accuracies import Accuracy
 from reduction.experiment.procedure import Procedure, default_procedure
 from reduction.files.records import ReadOptions
 from reduction.problems import Notice
@@ -40,6 +41,8 @@ class Apparatus:
         The maker's curve as printed, by rising pressure: psia, and K in lb √°R / (min psia).
     flow_reference : Conditions or None
         The flow meter's standard litre. None is the room's air.
+    orifice_cd : tuple of (float, float)
+        The course's chart for the orifice meter, by rising Reynolds number on the bore: Re and C_d.
     """
 
     tank_volume: float
@@ -48,6 +51,7 @@ class Apparatus:
     pipe_bore: float
     nozzle_k: tuple[tuple[float, float], ...] = ()
     flow_reference: Conditions | None = None
+    orifice_cd: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,12 +86,15 @@ class RunEntry(DataFile):
     exclude : bool
         Whether it is left out of the results.
     note : str
+    keep : bool
+        True if the run is never to be set aside.
     """
 
     orifices: tuple[float | None, ...]
     window: tuple[float, float] | None = None
     exclude: bool = False
     note: str = ""
+    keep: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +117,8 @@ class Experiment:
         What had to be assumed in reading the file.
     procedure : Procedure
         What the team was asked to measure.
+    accuracies : tuple of Accuracy
+        The limits that `[accuracies]` gives. The rest are assumed.
     """
 
     team: str
@@ -124,3 +133,4 @@ class Experiment:
     bleeddowns: tuple[RunEntry, ...] = ()
     warnings: tuple[Notice, ...] = ()
     procedure: Procedure = field(default_factory=default_procedure)
+    accuracies: tuple[Accuracy, ...] = ()

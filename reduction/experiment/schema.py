@@ -6,12 +6,23 @@ from functools import partial
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+)
 
+from reduction.accuracies import Accuracy, parse_accuracy
 from reduction.experiment.toml import FILL_IN, as_word, tidy
 from reduction.files.errors import quoted
 from reduction.problems import InputError
 from reduction.units import Kind, Quantity, parse_barometer, parse_quantity, parse_unit
+
+_LARGEST_COEFFICIENT = 1.5
 
 
 def _text(value: Any) -> str:
@@ -114,6 +125,29 @@ def _curve(pairs: list[list[float]]) -> list[list[float]]:
     return pairs
 
 
+def _chart(pairs: list[list[float]]) -> list[list[float]]:
+    if len(pairs) == 1 or any(len(pair) != 2 for pair in pairs):
+        raise InputError(
+            "must be two or more pairs of Reynolds number and C_d, such as "
+            "[[5000, 0.63], [20000, 0.61]]"
+        )
+    pairs = sorted(pairs)
+    for reynolds, coefficient in pairs:
+        if coefficient > _LARGEST_COEFFICIENT:
+            raise InputError(
+                f"a C_d of {coefficient:g} at Re = {reynolds:g} is impossible; give the Reynolds "
+                "number first, and C_d as a fraction"
+            )
+    for low, high in pairwise(pairs):
+        if low[0] == high[0]:
+            raise InputError(f"gives C_d twice at Re = {low[0]:g}")
+    return pairs
+
+
+def _accuracy(value: Any, field: ValidationInfo) -> Accuracy:
+    return parse_accuracy(field.field_name or "", _text(value))
+
+
 Text = Annotated[str, BeforeValidator(_text)]
 PathText = Annotated[str, BeforeValidator(_path)]
 Choice = Annotated[str | int, BeforeValidator(_choice)]
@@ -129,6 +163,7 @@ Hole = Annotated[Quantity | None, PlainValidator(_hole)]
 PartName = Annotated[
     Literal["nozzle", "orifice", "calibration", "bleeddown"], BeforeValidator(_part)
 ]
+Limit = Annotated[Accuracy | None, PlainValidator(_accuracy)]
 _ONE_OR_MANY = BeforeValidator(_as_list)
 
 
@@ -152,7 +187,21 @@ class ApparatusTable(_Table):
     orifice_bore: Length
     pipe_bore: Length
     nozzle_k: Annotated[list[list[Positive]], AfterValidator(_curve)] = []
+    orifice_cd: Annotated[list[list[Positive]], AfterValidator(_chart)] = []
     flow_reference: Annotated[ReferenceTable | None, BeforeValidator(_reference)] = None
+
+
+class AccuraciesTable(_Table):
+    barometer: Limit = None
+    room_temperature: Limit = None
+    manometer: Limit = None
+    transducer_span: Limit = None
+    transducer_zero: Limit = None
+    tank_volume: Limit = None
+    flow_meter: Limit = None
+    water_manometer: Limit = None
+    orifice_bore: Limit = None
+    hole_to_hole: Limit = None
 
 
 class InstructionsTable(_Table):
@@ -198,6 +247,7 @@ class RunTable(FileTable):
     ]
     window: Annotated[list[Seconds], AfterValidator(_window)] | None = None
     exclude: bool = False
+    keep: bool = False
     note: Text = ""
     unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.PRESSURE, Kind.VOLTAGE)))] | None = (
         None
@@ -205,11 +255,19 @@ class RunTable(FileTable):
     time_unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.TIME,)))] | None = None
     time_column: Choice | None = None
     pressure_column: Choice | None = None
+    temperature_column: Choice | None = None
+    temperature_unit: (
+        Annotated[str, BeforeValidator(partial(_unit, (Kind.TEMPERATURE,)))] | None
+    ) = None
     rate: Annotated[Positive, BeforeValidator(partial(_number, unit="hz"))] | None = None
 
 
 class ApparatusFile(_Table):
     apparatus: ApparatusTable
+
+
+class AccuraciesFile(_Table):
+    accuracies: AccuraciesTable
 
 
 class ProcedureFile(_Table):
@@ -224,6 +282,7 @@ class ExperimentFile(_Table):
     simulated: bool = False
     ambient: AmbientTable = Field(default_factory=AmbientTable)
     apparatus: ApparatusTable
+    accuracies: AccuraciesTable = Field(default_factory=AccuraciesTable)
     procedure: dict[str, Any] = {}
     calibration: CalibrationTable | None = None
     nozzle: FileTable | None = None

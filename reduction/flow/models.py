@@ -11,7 +11,7 @@ from functools import partial
 from reduction.flow import bean, cunningham, handout, iso, jobson
 from reduction.flow.gases import AIR, Gas
 from reduction.flow.geometry import TAPS, Taps, diameter_ratio, reynolds_number
-from reduction.flow.ranges import check_range
+from reduction.flow.ranges import check_range, collect_range_notices
 from reduction.problems import InputError
 from reduction.units import INCH
 
@@ -151,3 +151,12 @@ MODELS = (
         1.0,
     ),
 )
+
+
+def tank_hole_coefficient(key: str, r: float, gas: Gas = AIR) -> float:
+    """One model's flow through a sharp hole in a tank's wall, over an ideal nozzle's at that r."""
+    (model,) = (each for each in MODELS if each.key == key)
+    hole = Orifice(bore=1e-3, upstream=1e6, downstream=r * 1e6, temperature=300.0, gas=gas)
+    with collect_range_notices():  # a prediction to compare with, wanted even outside its range
+        flow = model.flow(hole, model.coefficient(hole, None))
+    return flow / handout.mass_flow(*hole.state, gas=gas)

@@ -29,6 +29,7 @@ class Trace:
     choke_pressure: float  # the lowest tank pressure at which the orifice is choked
     warnings: tuple[Notice, ...] = ()
     from_signal: bool = False  # the file holds volts, and so the pressures rest on a calibration
+    temperature: Floats | None = None  # K of the gas, NaN in a row that has none
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ def pressure_trace(
         choke_pressure,
         warnings,
         from_signal,
+        capture.temperature,
     )
 
 

@@ -1,57 +1,51 @@
-"""Where a result's uncertainty comes from, and what is assumed of the instruments."""
+"""Adds a result's sources of error into its limits, and lists the errors of the models."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
+from reduction.accuracies import Accuracy, with_assumed
 from reduction.stats import Estimate, student_t
-from reduction.units import INCH, INCH_OF_WATER, PSI
 
-
-@dataclass(frozen=True)
-class Accuracy:
-    """An assumed 95% limit, in SI, and the unit that it reads best in ("%" for a relative one)."""
-
-    name: str
-    limit: float
-    unit: str
-
-    @property
-    def standard(self) -> float:
-        return self.limit / student_t(math.inf)
-
-
-BAROMETER = Accuracy("barometer", 0.05 * PSI, "psi")
-ROOM_TEMPERATURE = Accuracy("room temperature", 1.0, "K")
-MANOMETER = Accuracy("manometer", 0.25 * PSI, "psi")
-TRANSDUCER = Accuracy("transducer span", 0.005, "%")
-TANK_VOLUME = Accuracy("tank volume", 0.02, "%")
 MODEL_AREA = Accuracy("tank model, for one hole's area", 0.02, "%")
 MODEL_DIAMETER = Accuracy("tank model, for one diameter from others", 0.003, "%")
+MODEL_INITIAL_MASS = Accuracy("tank model, for the initial mass", 0.005, "%")
 MODEL_MASS = Accuracy("tank model, for the mass escaped", 0.02, "%")
 MODEL_TEMPERATURE = Accuracy("tank model, for the absolute gas temperature", 0.01, "%")
+UNMIXED = Accuracy("unmixed gas, as a share of its cooling", 0.15, "%")
+LEAK = Accuracy("leak, as a share of the smallest run's flow", 0.01, "%")
+PIPING = Accuracy("loss in the piping, as a share of the largest known run's flow", 0.01, "%")
 LONE_HOLE = Accuracy("hole-to-hole scatter of C_d, with one known hole", 0.05, "%")
-FLOW_METER = Accuracy("flow meter", 0.015, "%")
-WATER_COLUMN = Accuracy("water manometer", 0.1 * INCH_OF_WATER, "inH2O")
-ORIFICE_BORE = Accuracy("orifice meter's bore", 0.001 * INCH, "in")
 EXPANSION = Accuracy("expansion factor, as a share of 1 − Y", 0.12, "%")
+# The air is taken as dry. At 21 °C it is 0.45% lighter at 50% humidity, and 0.9% when saturated.
+HUMIDITY = Accuracy("humidity, as a share of the room air's density", 0.009, "%")
 
-ASSUMED_ACCURACIES = (
-    BAROMETER,
-    ROOM_TEMPERATURE,
-    MANOMETER,
-    TRANSDUCER,
-    TANK_VOLUME,
-    MODEL_AREA,
-    MODEL_DIAMETER,
-    MODEL_MASS,
-    MODEL_TEMPERATURE,
-    LONE_HOLE,
-    FLOW_METER,
-    WATER_COLUMN,
-    ORIFICE_BORE,
-    EXPANSION,
-)
+
+def accuracies_in_use(given: Iterable[Accuracy] = ()) -> tuple[Accuracy, ...]:
+    """Every limit that the budgets use: the instruments', then the models'."""
+    instruments = with_assumed(given)
+    return (
+        *instruments.values(),
+        lone_hole(instruments["hole_to_hole"]),
+        MODEL_AREA,
+        MODEL_DIAMETER,
+        MODEL_INITIAL_MASS,
+        MODEL_MASS,
+        MODEL_TEMPERATURE,
+        UNMIXED,
+        LEAK,
+        PIPING,
+        EXPANSION,
+        HUMIDITY,
+    )
+
+
+def lone_hole(hole_to_hole: Accuracy) -> Accuracy:
+    """The scatter to allow when no second known hole can show it."""
+    return replace(hole_to_hole, name=LONE_HOLE.name, key=None) if hole_to_hole.given else LONE_HOLE
+
+
+ASSUMED_ACCURACIES = accuracies_in_use()
 
 
 @dataclass(frozen=True)
@@ -61,44 +55,83 @@ class Term:
     name: str
     standard: float
     degrees_of_freedom: float = math.inf
+    sides: tuple[float, float] = field(default=(1.0, 1.0), kw_only=True)
+
+    @classmethod
+    def spanning(cls, name: str, *changes: float) -> "Term":
+        """The term whose limits reach each of these relative changes of the result."""
+        down, up = -min(0.0, *changes), max(0.0, *changes)
+        limit = max(down, up, 1e-300)
+        return cls(name, max(down, up) / student_t(math.inf), sides=(down / limit, up / limit))
 
 
 @dataclass(frozen=True)
 class Contribution(Term):
-    """A term with its share of the squared 95% limit."""
+    """One source of error in a budget.
+
+    Attributes
+    ----------
+    name : str
+        The source.
+    standard : float
+        Its standard uncertainty, as a fraction of the result.
+    degrees_of_freedom : float
+        Infinite for a limit that is given or assumed.
+    share : float
+        Its fraction of the squared 95% limit.
+    sides : tuple of float
+        The fractions of `standard` that apply below and above the result. They differ from 1 for
+        an error that goes mainly one way, such as that of warm gas.
+    """
 
     share: float = 0.0
 
 
 @dataclass(frozen=True)
 class Budget:
-    """A positive result with its limits, and their sources from the largest down."""
+    """A positive result, with its limits and their sources.
+
+    Attributes
+    ----------
+    estimate : Estimate
+        The result and its 95% limits, in SI units.
+    contributions : tuple of Contribution
+        The sources, largest first.
+    standard : float
+        The combined standard uncertainty, as a fraction of the result.
+    degrees_of_freedom : float
+        Its effective number, by Welch and Satterthwaite's formula.
+    """
 
     estimate: Estimate
     contributions: tuple[Contribution, ...]
-    standard: float  # relative
-    degrees_of_freedom: float  # Welch and Satterthwaite's
+    standard: float
+    degrees_of_freedom: float
 
 
 def combine(value: float, terms: Iterable[Term]) -> Budget:
     """Limits from each term's own Student factor, added in quadrature (Banerjee, 1961).
 
     One factor for the effective degrees of freedom would hold the truth too seldom: when three
-    holes happen to agree, it takes their small scatter for well known.
+    holes happen to agree, it takes their small scatter as well known.
     """
-    present = [term for term in terms if term.standard]
+    present = [term for term in terms if abs(term.standard) > 1e-12]
     standard = math.hypot(*(term.standard for term in present))
-    doubt = sum((term.standard / standard) ** 4 / term.degrees_of_freedom for term in present)
-    squares = [(student_t(term.degrees_of_freedom) * term.standard) ** 2 for term in present]
+    inverse = sum((term.standard / standard) ** 4 / term.degrees_of_freedom for term in present)
+    limits = [student_t(term.degrees_of_freedom) * term.standard for term in present]
+    total = sum(limit**2 for limit in limits)
     contributions = [
-        Contribution(term.name, abs(term.standard), term.degrees_of_freedom, square / sum(squares))
-        for term, square in zip(present, squares, strict=True)
+        Contribution(t.name, abs(t.standard), t.degrees_of_freedom, limit**2 / total, sides=t.sides)
+        for t, limit in zip(present, limits, strict=True)
     ]
     # Errors are factors, so even limits from one degree of freedom stay above zero.
-    factor = math.exp(min(math.sqrt(sum(squares)), 50))
+    below, above = (
+        min(math.hypot(*(x * t.sides[side] for t, x in zip(present, limits, strict=True))), 50)
+        for side in (0, 1)
+    )
     return Budget(
-        Estimate(float(value), float(value / factor), float(value * factor)),
+        Estimate(float(value), float(value * math.exp(-below)), float(value * math.exp(above))),
         tuple(sorted(contributions, key=lambda each: -each.share)),
         standard,
-        1 / doubt if doubt else math.inf,
+        1 / inverse if inverse else math.inf,
     )

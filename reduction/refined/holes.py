@@ -5,20 +5,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from reduction.accuracies import Accuracy
 from reduction.arrays import Floats
 from reduction.experiment.procedure import Orifices, Procedure
-from reduction.flow import circle_area, collect_range_notices, cunningham, jobson
+from reduction.flow import circle_area, jobson
 from reduction.parts import TankRun
 from reduction.problems import Notice
 from reduction.refined import budget
 from reduction.refined.budget import Budget, Term
-from reduction.refined.fitting import Outcome
 from reduction.refined.propagation import MODEL_ERROR, Propagation
+from reduction.refined.residuals import Outcome
 from reduction.refined.results import Hole
+from reduction.stats import student_t
 
 _UNKNOWN: Orifices = (None,)
 _USUAL_COEFFICIENTS = (0.6, 1.0)
 _LARGEST_MISMATCH = 0.02
+_SHOWN_SHARE = 0.6  # of a leak or loss that the runs show, taken as its standard error
 _SCATTER = "hole-to-hole scatter"
 
 
@@ -26,18 +29,33 @@ def bore_area(orifices: Orifices) -> float:
     return sum(circle_area(d) for d in orifices if d is not None)
 
 
-def cunningham_coefficient(r: float, gamma: float) -> float:
-    """His measured K·Y for a square-edged hole in a wall, over an ideal nozzle's flow."""
-    with collect_range_notices():  # a prediction for comparison, wanted even past his range
-        discharge = cunningham.small_pipe_coefficient(0.0) * cunningham.expansion_factor(r, gamma)
-    return discharge * math.sqrt(2 * (1 - r)) / jobson.nozzle_coefficient(r, gamma)
+def piping_errors(runs: Sequence[TankRun], run_areas: Floats) -> dict[str, Floats]:
+    """The standard errors of each run's ln(area) from a leak and from a narrow pipe.
+
+    A leak adds the same area to every run, and a pipe takes a share that grows as the area
+    squared. Either makes holes pass less together than apart, so where the runs show that, each
+    is allowed to be as large as would explain it.
+    """
+    largest = max(run_areas[[run.known for run in runs]], default=run_areas.max())
+    patterns = {
+        "leak": (budget.LEAK, run_areas.min() / run_areas),
+        "loss in the piping": (budget.PIPING, -((run_areas / largest) ** 2)),
+    }
+    design = _separable(runs)[1] / run_areas[:, None]
+    unexplained = np.eye(len(runs)) - design @ np.linalg.pinv(design)
+    errors = {}
+    for name, (assumed, pattern) in patterns.items():
+        visible = unexplained @ pattern
+        shown = visible.sum() / (visible @ visible) if visible @ visible > 0.01 else 0.0
+        errors[name] = pattern * max(assumed.standard, _SHOWN_SHARE * shown)
+    return errors
 
 
 def compare(
-    runs: Sequence[TankRun], errors: Propagation, ratio: float, gamma: float, procedure: Procedure
+    runs: Sequence[TankRun], errors: Propagation, procedure: Procedure
 ) -> tuple[tuple[Hole, ...], Budget | None, list[Notice]]:
     """The known holes, and the unknown diameter if its C_d is like theirs."""
-    run_areas = np.exp(errors.solution.outcomes[:, Outcome.AREA])
+    run_areas = np.exp(errors.solution.best.outcomes[:, Outcome.AREA])
     groups, opened = _separable(runs)
     # Least squares on relative errors: a run's area is the sum of its holes' areas.
     shares = np.linalg.pinv(opened / run_areas[:, None])
@@ -48,37 +66,36 @@ def compare(
     weights = shares / areas[:, None]  # d ln(hole's area) / d ln(run's area)
 
     known = [i for i, group in enumerate(groups) if group != _UNKNOWN]
-    coefficients = areas[known] / [bore_area(groups[i]) for i in known]
-    model = Term(MODEL_ERROR, budget.MODEL_AREA.standard)
-    holes = tuple(
-        Hole(
-            groups[i],
-            budget.combine(c, [*errors.terms(weights[i], Outcome.AREA), model]),
-            liquid,
-            procedure,
-        )
-        for i, c, liquid in zip(
-            known, coefficients, _incompressible(coefficients, ratio, gamma), strict=True
-        )
-    )
-    notices = _check(holes) if holes else []
-    if holes:
-        notices += _check_sums(runs, np.sum(opened * areas, axis=1) / run_areas)
-    if _UNKNOWN not in groups or not holes:
-        return holes, None, notices
+    if not known:
+        return (), None, []
+    bores = np.array([bore_area(groups[i]) for i in known])
+    coefficients, model = areas[known] / bores, Term(MODEL_ERROR, budget.MODEL_AREA.standard)
+    liquids = _incompressible(coefficients, errors.data.reference_ratio, errors.data.gas.gamma)
+    holes = []
+    for i, coefficient, liquid in zip(known, coefficients, liquids, strict=True):
+        terms = [*errors.terms(weights[i], Outcome.AREA), model]
+        holes.append(Hole(groups[i], budget.combine(coefficient, terms), liquid, procedure))
+    notices = _check(holes) + _check_sums(runs, np.sum(opened * areas, axis=1) / run_areas)
+    if _UNKNOWN not in groups:
+        return tuple(holes), None, notices
 
     unknown, logs = groups.index(_UNKNOWN), np.log(coefficients)
     diameter = math.sqrt(4 / math.pi * areas[unknown] / math.exp(logs.mean()))
-    terms = errors.terms((weights[unknown] - weights[known].mean(axis=0)) / 2, Outcome.AREA)
-    reach = _reach(diameter, [math.sqrt(4 / math.pi * bore_area(groups[i])) for i in known])
-    terms += [Term(MODEL_ERROR, budget.MODEL_DIAMETER.standard * reach), _scatter(logs)]
-    if len(holes) == 1:
-        message = (
-            "One known hole cannot show how C_d varies from hole to hole, so the unknown "
-            f"diameter's limits assume ± {budget.LONE_HOLE.limit:.0%} of it"
-        )
-        notices.append(Notice("scatter-assumed", message))
-    return holes, budget.combine(diameter, terms), notices
+    diameters, least = np.sqrt(4 / math.pi * bores), errors.accuracies["hole_to_hole"]
+    if len(holes) == 1 and not least.given:
+        least = budget.LONE_HOLE
+        if sum(hole is not None for hole in procedure.holes) > 1:
+            message = (
+                "One known hole cannot show how C_d varies from hole to hole, so the unknown "
+                f"diameter's limits assume ± {least} of it"
+            )
+            notices.append(Notice("scatter-assumed", message))
+    terms = [
+        *errors.terms((weights[unknown] - weights[known].mean(axis=0)) / 2, Outcome.AREA),
+        Term(MODEL_ERROR, budget.MODEL_DIAMETER.standard * _reach(diameter, diameters)),
+        _scatter(logs, least, diameter, diameters),
+    ]
+    return tuple(holes), budget.combine(diameter, terms), notices
 
 
 def _separable(runs: Sequence[TankRun]) -> tuple[list[Orifices], Floats]:
@@ -99,15 +116,23 @@ def _separable(runs: Sequence[TankRun]) -> tuple[list[Orifices], Floats]:
     return groups, opened
 
 
-def _scatter(log_coefficients: Floats) -> Term:
-    """Only C_d·d² is measured, and the unknown hole's C_d is one more draw from the same lot."""
-    n = len(log_coefficients)
-    if n == 1:
-        return Term(_SCATTER, budget.LONE_HOLE.standard * math.sqrt(2) / 2)
-    return Term(_SCATTER, float(np.std(log_coefficients, ddof=1)) * math.sqrt(1 + 1 / n) / 2, n - 1)
+def _scatter(log_coefficients: Floats, least: Accuracy, diameter: float, known: Floats) -> Term:
+    """Only C_d·d² is measured, and the unknown hole's C_d is one more draw from the same lot.
+
+    A few holes may agree by luck, so the limit is never less than `least` gives.
+    """
+    # A percentage is of C_d, which goes as d²; a length is of the diameter itself.
+    own, *others = (least.relative(d) / (2 if least.unit == "%" else 1) for d in (diameter, *known))
+    n = len(known)
+    floor = math.hypot(own, math.hypot(*others) / n)
+    if n > 1:
+        found = float(np.std(log_coefficients, ddof=1)) * math.sqrt(1 + 1 / n) / 2
+        if student_t(n - 1) * found > student_t(math.inf) * floor:
+            return Term(_SCATTER, found, n - 1)
+    return Term(_SCATTER, floor)
 
 
-def _reach(diameter: float, known: Sequence[float]) -> float:
+def _reach(diameter: float, known: Floats) -> float:
     """The model's error cancels between like holes, and grows beyond twice or half their size."""
     return max(1.0, abs(math.log2(diameter) - float(np.mean(np.log2(known)))))
 
@@ -125,7 +150,10 @@ def _check(holes: Sequence[Hole]) -> list[Notice]:
     for hole in holes:
         found = hole.discharge_coefficient
         if (found.low or 0.0) > highest:
-            cause = "No hole passes more than 1: look for a leak, a wider hole or a smaller tank"
+            cause = (
+                "No hole passes more than 1: look for a tank and gas that were warm from filling, "
+                "a wider hole, a smaller tank or a leak"
+            )
         elif (found.high or 0.0) < lowest:
             cause = "That is low: look for a blocked hole, a half-open valve or a larger tank"
         else:
@@ -141,6 +169,6 @@ def _check_sums(runs: Sequence[TankRun], expected_over_found: Floats) -> list[No
         return []
     message = (
         f"its effective area is {gap:.1%} from what the runs with the same holes give together. "
-        "Check which valves were open, and look for a leak"
+        "Check which valves were open, and look for a leak or a narrow pipe"
     )
     return [Notice("areas-disagree", message).about(runs[worst].run.trace.source.name)]

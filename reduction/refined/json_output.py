@@ -2,16 +2,36 @@
 
 from reduction.documents import Json, estimate_json, number_json
 from reduction.parts import NozzleCalibration
-from reduction.refined.budget import ASSUMED_ACCURACIES, Budget
-from reduction.refined.results import Hole, ModelRun, Refined, RefinedMeterPoint, TankFit
+from reduction.refined.budget import Budget
+from reduction.refined.results import (
+    LIKE_THE_OTHERS,
+    Hole,
+    ModelRun,
+    Refined,
+    RefinedMeterPoint,
+    TankFit,
+    Thermometer,
+)
 
 
 def refined_json(refined: Refined) -> Json:
-    """Every key is always there, with null or an empty list for what was not determined."""
+    """The object that the JSON documents hold under "refined".
+
+    Parameters
+    ----------
+    refined : Refined
+        The results.
+
+    Returns
+    -------
+    dict
+        In the lab's units. Every key is there, with None or an empty list if it has no value.
+    """
     tank, litre = refined.tank, refined.flow_reference
     return {
         "unknown_diameter": estimate_json(refined.unknown_diameter, "in"),
         "unknown_diameter_budget": _budget(tank.unknown) if tank and tank.unknown else None,
+        "unknown_diameter_assumption": LIKE_THE_OTHERS if tank and tank.unknown else None,
         "tank": tank and _tank(tank),
         "orifice": {"points": [_meter_point(point) for point in refined.orifice]},
         "nozzle_calibration": _nozzle(refined.nozzle_calibration),
@@ -21,8 +41,13 @@ def refined_json(refined: Refined) -> Json:
             "temperature": estimate_json(litre.temperature, "degF"),
         },
         "assumed_accuracies": [
-            {"name": each.name, "limit": estimate_json(each.limit, each.unit)}
-            for each in ASSUMED_ACCURACIES
+            {
+                "name": each.name,
+                "limit": estimate_json(each.limit, each.unit),
+                "key": each.key,
+                "given": each.given,
+            }
+            for each in refined.accuracies
         ],
     }
 
@@ -69,7 +94,9 @@ def _run(run: ModelRun) -> Json:
         "window": [number_json(time) for time in run.source.run.window],
         "effective_diameter": estimate_json(run.effective_diameter, "in"),
         "discharge_coefficient": estimate_json(run.discharge_coefficient),
-        "start_temperature": estimate_json(run.start_temperature, "K"),
+        "start_temperature": estimate_json(run.start_estimate, "K"),
+        "start_temperature_from": run.start_evidence,
+        "thermometer": run.thermometer and _thermometer(run.thermometer),
         "lowest_temperature": estimate_json(run.coldest, "K"),
         "rms_residual": estimate_json(run.rms_residual, "psi"),
         "mass": {
@@ -81,6 +108,15 @@ def _run(run: ModelRun) -> Json:
             "percent_90_to_30_psig": estimate_json(run.fraction_90_to_30, "%"),
             "percent_start_to_end": estimate_json(run.fraction_start_to_end, "%"),
         },
+    }
+
+
+def _thermometer(thermometer: Thermometer) -> Json:
+    return {
+        "used": thermometer.used,
+        "lag": estimate_json(thermometer.lag, "s"),
+        "lowest_reading": estimate_json(float(thermometer.reading.min()), "K"),
+        "rms_residual": estimate_json(thermometer.rms_residual, "K"),
     }
 
 

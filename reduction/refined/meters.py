@@ -1,7 +1,9 @@
 """The orifice meter and the nozzle, with the flow meter's reading taken as the mass flow it is."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
+from reduction.accuracies import Accuracy
 from reduction.experiment.model import Apparatus, Conditions
 from reduction.flow import AIR, collect_range_notices, cunningham, handout, reynolds_number
 from reduction.parts import MeterPoint, NozzleCalibration
@@ -12,7 +14,7 @@ from reduction.stats import fit_line
 
 
 def refine_meter_point(
-    point: MeterPoint, room: Conditions, apparatus: Apparatus
+    point: MeterPoint, room: Conditions, apparatus: Apparatus, accuracies: Mapping[str, Accuracy]
 ) -> RefinedMeterPoint:
     """C_d = w / (Y·A·√(2ρ₁ΔP / (1 − β⁴))), with Cunningham's Y for a square edge."""
     litre, bore = apparatus.flow_reference or room, apparatus.orifice_bore
@@ -23,15 +25,19 @@ def refine_meter_point(
     ideal = handout.meter_mass_flow(
         point.differential, point.upstream_density, expansion, bore, apparatus.pipe_bore
     )
-    # Each instrument with d ln C_d over its own error. The room's density enters as ρ^(∓1/2).
-    slopes = (
-        (budget.FLOW_METER, 1.0),
-        (budget.WATER_COLUMN, 0.5 / point.differential),
-        (budget.ORIFICE_BORE, 2 / (bore * (1 - beta**4))),
-        (budget.BAROMETER, 0.5 / upstream),
-        (budget.ROOM_TEMPERATURE, 0.5 / room.temperature),
-    )
-    terms = [Term(each.name, slope * each.standard) for each, slope in slopes]
+    # Each instrument's reading, and |d ln C_d/d ln(reading)|. The room's density enters as √ρ.
+    effects = {
+        "flow_meter": (point.flow, 1.0),
+        "water_manometer": (point.differential, 0.5),
+        "orifice_bore": (bore, 2 / (1 - beta**4)),
+        "barometer": (room.pressure, 0.5),
+        "room_temperature": (room.temperature, 0.5),
+    }
+    terms = [
+        Term(accuracies[key].name, slope * accuracies[key].relative(reading))
+        for key, (reading, slope) in effects.items()
+    ]
+    terms.append(Term("humidity", 0.5 * budget.HUMIDITY.standard))
     terms.append(Term("expansion factor", budget.EXPANSION.standard * (1 - expansion) / expansion))
     return RefinedMeterPoint(
         handout=point,

@@ -3,7 +3,7 @@
     dm/dt = −A·C(r)·K_N·p/√(RT)                      Jobson's flow
     m·c_v·dT/dt = R·T·dm/dt + h·S·(T_wall − T)       h = factor · 0.13 (k/L)·Ra^n
 
-The wall stays at room temperature: it holds some hundred times the heat of the gas.
+The wall's temperature stays constant: it holds some hundred times the heat of the gas.
 """
 
 import math
@@ -136,3 +136,17 @@ def vent(tanks: Tanks, duration: Floats) -> History:
         states.append(advance(step, *middle))
     density, temperature = np.moveaxis(np.array(states), 1, 0)
     return History(time, np.log(density * temperature * gas.gas_constant), temperature)
+
+
+def follow(history: History, start: Floats, lag: Floats) -> Floats:
+    """The temperature of a thermometer in the gas, dθ/dt = (T − θ)/lag, from θ = `start`.
+
+    Each step is exact for a gas temperature that changes linearly.
+    """
+    gas, steps = history.temperature, np.diff(history.time, axis=0) / lag
+    kept, behind = np.exp(-steps), np.diff(gas, axis=0) * np.expm1(-steps) / steps
+    excess = [start - gas[0]]
+    for share, change in zip(kept, behind, strict=True):
+        excess.append(excess[-1] * share + change)
+    temperature: Floats = gas + np.array(excess)
+    return temperature

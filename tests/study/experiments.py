@@ -24,9 +24,9 @@ class Truth:
     critical_ratios: list[float]
 
 
-def write_experiment(folder, seed, area_scatter=0.0, fault_names=()):
+def write_experiment(folder, seed, area_scatter=0.0, fault_names=None):
     """Experiment number `seed`, with that relative scatter in the area of all four holes."""
-    faults = Faults(fault_names, seed)
+    faults = Faults(fault_names or (), seed)
     rng = np.random.default_rng([seed, round(area_scatter * 1e4)])
     tank = Tank(
         room_pressure=rng.uniform(14.2, 14.8) * PSI,
@@ -52,9 +52,12 @@ def write_experiment(folder, seed, area_scatter=0.0, fault_names=()):
     columns = {"pressure (psig)": manometer.round(1), "signal (mV)": transducer(set_points)}
     _write(folder / "calibration.csv", columns)
 
-    runs = [_bleed(rng, tank, sum(areas[name] for name in names), faults) for names in RUNS]
+    runs = [
+        _bleed(rng, tank, sum(areas[name] for name in names), faults.handling(number))
+        for number, names in enumerate(RUNS)
+    ]
     for number, whole in enumerate(runs):
-        runs[number] = run = faults.recorded(whole)
+        runs[number] = run = faults.recorded(whole, number)
         psig = faults.sensed(run.time, (run.pressure - tank.room_pressure) / PSI)
         columns = {"time (s)": run.time, "signal (mV)": faults.digitised(transducer(psig))}
         if (kelvins := faults.gas_temperature(whole, tank.room_temperature)) is not None:
@@ -62,7 +65,10 @@ def write_experiment(folder, seed, area_scatter=0.0, fault_names=()):
         _write(folder / f"run-{number}.csv", columns)
 
     knee, ratios = _write_sweeps(folder / "nozzle.csv", rng, seed, tank)
-    (folder / "experiment.toml").write_text(_settings(rng, seed, tank), encoding="utf-8")
+    settings = _settings(rng, seed, tank)
+    if fault_names is None:
+        settings += '[nozzle]\nfile = "nozzle.csv"\n'
+    (folder / "experiment.toml").write_text(settings, encoding="utf-8")
     return Truth(tank, diameters["unknown"], factors, runs, knee, ratios)
 
 
@@ -78,7 +84,7 @@ def _transducer(rng):
     return signal
 
 
-def _bleed(rng, tank, area, faults):
+def _bleed(rng, tank, area, faulty):
     start, end = (rng.uniform(*psig) * PSI + tank.room_pressure for psig in ((90, 97), (28, 36)))
     handling = {
         "warmth": rng.uniform(0, 5),
@@ -87,7 +93,7 @@ def _bleed(rng, tank, area, faults):
         "after": rng.uniform(2, 20),
         "rate": rng.choice([2, 5, 10]) if area < 6e-7 else rng.choice([5, 10, 20]),
     }
-    return bleed(tank, area, start, end, **handling | faults.handling())
+    return bleed(tank, area, start, end, **handling | faulty)
 
 
 def _write_sweeps(path, rng, seed, tank):
@@ -117,7 +123,7 @@ def _settings(rng, seed, tank):
         f'format = 1\nteam = "Computed {seed}"',
         f'[ambient]\npressure = "{rng.normal(tank.room_pressure / PSI, 0.02):.2f} psia"',
         f'temperature = "{rng.normal(tank.room_temperature, 0.4):.1f} K"',
-        '[calibration]\nfile = "calibration.csv"\n[nozzle]\nfile = "nozzle.csv"',
+        '[calibration]\nfile = "calibration.csv"',
     ]
     for number, names in enumerate(RUNS):
         orifices = [name if name == "unknown" else f"{name} in" for name in names]

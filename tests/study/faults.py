@@ -20,8 +20,14 @@ FAULTS = {
     "volume": "the volume is not the stated one (σ 1%)",
     "unmixed": "the gas that leaves is up to 40% nearer to the wall's temperature, or further",
     "thermocouple": "a gas temperature column: 0.3 to 5 s of lag, an offset (σ 1 K), a poor place",
+    "one hasty run": "one run alone starts 10 to 40 K warm, and has no baseline",
 }
-_CHANCES = {"warm": 0.6, "fed": 0.15, "thermocouple": 0.25}  # any other has 0.4
+_CHANCES = {
+    "warm": 0.6,
+    "fed": 0.15,
+    "thermocouple": 0.25,
+    "one hasty run": 0.2,
+}  # any other has 0.4
 
 
 def some_faults(seed):
@@ -40,6 +46,7 @@ class Faults:
         self._hum = uniform(0.05, 0.3)
         self._lag = math.exp(uniform(math.log(0.3), math.log(5)))
         self._probe_gain, self._probe_offset = uniform(0.75, 1.15), self._rng.normal(0, 1)
+        self._hasty = seed % 5 if "one hasty run" in names else None
 
     def tank(self, tank):
         rng, smallest, largest = self._rng, *(math.pi / 4 * (d * INCH) ** 2 for d in (0.03, 0.055))
@@ -51,20 +58,22 @@ class Faults:
         }
         return replace(tank, **{name: x for name, x in changes.items() if name in self._names})
 
-    def handling(self):
-        """Arguments of `bleed` for one run."""
+    def handling(self, number):
+        """Arguments of `bleed` for the run of that number."""
         options = {"fed": "fed" in self._names}
         if "warm" in self._names:
             options["warmth"] = self._warmth + self._rng.uniform(-3, 3)
             options["wall_warmth"] = self._wall_warmth
-        if "no baseline" in self._names:
+        if number == self._hasty:
+            options["warmth"] = self._rng.uniform(10, 40)
+        if "no baseline" in self._names or number == self._hasty:
             options["opened"] = self._rng.uniform(0.5, 3)
         if "slow valve" in self._names:
             options["turn"] = self._rng.uniform(1, 3)
         return options
 
-    def recorded(self, run):
-        late = "no baseline" in self._names
+    def recorded(self, run, number):
+        late = "no baseline" in self._names or number == self._hasty
         return run.since(run.opened + self._rng.uniform(0, 1.5)) if late else run
 
     def sensed(self, time, psig):

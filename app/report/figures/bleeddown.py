@@ -11,6 +11,7 @@ import numpy as np
 from app.display import DisplayUnits, format_estimate, format_setting, format_span
 from app.envelope import decimate
 from app.report.figures.lines import draw_rows, line_text, residual_band
+from app.report.figures.tank_model import Drawn, draw_residuals, draw_temperatures
 from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note
 from app.report.runs import NamedRun, all_runs, modelled_runs, quickest, used_runs
 from reduction.analysis import Results
@@ -46,11 +47,13 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
             (1.55, 0.6),
         )
     if modelled := modelled_runs(results):
+        measured = any(model.thermometer for _, model in modelled)
         yield Plot(
             "tank-model",
             "The refined tank model",
-            "The air's temperature by the model, which is not measured; and the measured pressure "
-            "less the model's.",
+            "The air's mean temperature by the model, "
+            + ("beside the thermometer's readings" if measured else "which is not measured")
+            + ". Below: the measured pressure less the model's.",
             partial(_model, modelled, units),
             (1.8, 0.9),
         )
@@ -124,13 +127,10 @@ def _fit(named: NamedRun, units: DisplayUnits, axes: Axes, below: Axes) -> None:
 def _model(
     runs: list[tuple[NamedRun, ModelRun]], units: DisplayUnits, axes: Axes, below: Axes
 ) -> None:
-    for named, model in runs:
-        temperature = from_si(model.temperature, units.temperature)
-        axes.plot(model.time, temperature, color=named.colour, label=named.label)
-        residuals = from_si(model.residuals, units.pressure_step)
-        below.plot(model.time, residuals, color=named.colour, lw=0.5, alpha=0.8)
-    label(axes, y=("Air in the tank", units.temperature))
-    label(below, ("Time since the valve opened", "s"), ("Residual", units.pressure_step))
+    drawn = [Drawn(model, named.colour, named.label) for named, model in runs]
+    draw_temperatures(axes, drawn, units)
+    draw_residuals(below, drawn, units)
+    label(below, ("Time since the valve opened", "s"))
     legend(axes, "upper right", 2)
 
 

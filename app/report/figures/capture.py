@@ -12,6 +12,7 @@ import numpy as np
 
 from app.display import PALETTE, DisplayUnits, format_estimate
 from app.report.figures.lines import draw_rows, residual_band
+from app.report.figures.tank_model import Drawn, draw_residuals, draw_temperatures
 from app.report.plotting import GREY, INK, Plot, label, legend, legend_name
 from app.report.summary import LAB_UNITS
 from reduction import InputError
@@ -21,10 +22,14 @@ from reduction.units import from_si
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from reduction.refined import Refined, TankFit
+
 _LATEST_CLOCK = 1e6  # s; a later one counts from some epoch, and is too long for a tick
 
 
-def save_capture_plot(runs: Sequence[Run], path: Path, units: DisplayUnits = LAB_UNITS) -> None:
+def save_capture_plot(
+    runs: Sequence[Run], path: Path, units: DisplayUnits = LAB_UNITS, refined: Refined | None = None
+) -> None:
     """Draws the runs of one capture: P, ln P with each line, and the residuals.
 
     Parameters
@@ -35,6 +40,8 @@ def save_capture_plot(runs: Sequence[Run], path: Path, units: DisplayUnits = LAB
         Ends in .png, .svg or .pdf.
     units : DisplayUnits
         The units to show: one of `app.display.UNIT_SYSTEMS`.
+    refined : Refined, optional
+        With a tank model, its pressure, its residuals and its gas temperature are drawn too.
 
     Raises
     ------
@@ -45,14 +52,51 @@ def save_capture_plot(runs: Sequence[Run], path: Path, units: DisplayUnits = LAB
     """
     if not runs:
         raise InputError("There is no bleed-down to plot")
-    draw, simulated = partial(_draw, runs, units), runs[0].trace.source.simulated
+    draw, panels = partial(_draw, runs, units), tuple[float, ...]((1.7, 2.0, 0.9))
+    if refined and refined.tank:
+        draw, panels = partial(_draw_with_model, runs, refined.tank, units), (*panels, 1.7, 0.9)
     title = "Bleed-down: the coloured rows are fitted"
-    Plot("capture", title, "", draw, (1.7, 2.0, 0.9), simulated).save(Path(path))
+    Plot("capture", title, "", draw, panels, runs[0].trace.source.simulated).save(Path(path))
+
+
+def _origin(run: Run) -> float:
+    first = float(run.trace.time[0])
+    return first if abs(first) > _LATEST_CLOCK else 0.0
+
+
+def _draw_with_model(runs: Sequence[Run], fit: TankFit, units: DisplayUnits, *panels: Axes) -> None:
+    top, middle, below, gas, bottom = panels
+    _draw(runs, units, top, middle, below)
+    drawn = [
+        Drawn(model, colour, None if n else "tank model", model.opened - _origin(run))
+        for n, model in enumerate(fit.runs)
+        for run, colour in zip(runs, cycle(PALETTE))
+        if model.source.run is run
+    ]
+    for model, _, name, opened in drawn:
+        pressure = from_si(model.model_pressure, units.absolute)
+        top.plot(opened + model.time, pressure, ":", color=INK, lw=1.2, label=name)
+    draw_temperatures(gas, drawn, units)
+    draw_residuals(bottom, drawn, units)
+    label(below, y=("Less line", ""))
+    label(bottom, (_clock_name(runs[0]), "s"))
+    below.set_xlabel("")
+    legend(top, "best")
+    legend(gas, "best")
+    # A long capture would leave the runs too narrow to judge the model by.
+    first, last = drawn[0].opened, drawn[-1].opened + drawn[-1].model.time[-1]
+    left, right = top.get_xlim()
+    top.set_xlim(max(left, first - (last - first) / 2), min(right, last + (last - first) / 2))
+
+
+def _clock_name(run: Run) -> str:
+    since = f"Time since {_origin(run):.12g} s" if _origin(run) else "Time"
+    return f"{since} on the file's clock"
 
 
 def _draw(runs: Sequence[Run], units: DisplayUnits, top: Axes, middle: Axes, below: Axes) -> None:
     trace, unit = runs[0].trace, units.log_pressure
-    origin = float(trace.time[0]) if abs(trace.time[0]) > _LATEST_CLOCK else 0.0
+    origin = _origin(runs[0])
     clock, pressure = trace.time - origin, from_si(trace.pressure, units.absolute)
     draw_rows(top, clock, pressure, color=GREY, lw=1, label=legend_name(trace.source.name))
     near = trace.pressure > 0.8 * min(run.pressure.min() for run in runs)
@@ -70,8 +114,7 @@ def _draw(runs: Sequence[Run], units: DisplayUnits, top: Axes, middle: Axes, bel
         residual_band(below, line, span, start + span, 1.0)
     label(top, y=("Pressure", units.absolute))
     label(middle, y=(f"ln P, P in {units.absolute}", ""))
-    since = f"Time since {origin:.12g} s" if origin else "Time"
-    label(below, (f"{since} on the file's clock", "s"), ("Residual", ""))
+    label(below, (_clock_name(runs[0]), "s"), ("Residual", ""))
     legend(top, "best")
     if len(runs) <= len(PALETTE):
         legend(middle, "best")

@@ -12,13 +12,21 @@ import numpy as np
 from app.display import PALETTE, DisplayUnits, format_value
 from app.report.figures.lines import line_text, residual_band
 from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note
-from app.report.published import across_readings
+from app.report.published import CHART, across_readings
 from reduction.analysis import Results
 from reduction.parts import Calibration, NozzleCalibration, NozzleResult, OrificeMeterResult
 from reduction.units import from_si
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_CURVES = {
+    "ISO 5167": ("ISO 5167, corner taps", "-", INK, 1),
+    "Bean": ("Bean (1929), flange taps", "--", INK, 1),
+    "Miller": ("Miller (1996), flange taps", "-.", GREY, 1),
+    "Hollingshead": ("Hollingshead (2011), β 0.5 to 0.7", ":", GREY, 1.3),
+    CHART: (CHART, "-", PALETTE[2], 2),
+}
 
 
 def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
@@ -44,7 +52,7 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
         yield Plot(
             "orifice-coefficient",
             "C_d against Reynolds number",
-            "Measured coefficients beside two published curves, both carried beyond their ranges.",
+            "Measured coefficients beside published curves, some carried beyond their ranges.",
             partial(_coefficients, results.orifice, results),
         )
     if results.calibration:
@@ -121,9 +129,10 @@ def _flow_line(
 
 
 def _coefficients(meter: OrificeMeterResult, results: Results, axes: Axes) -> None:
-    curves = across_readings(meter, results.experiment)
-    axes.plot(curves.reynolds, curves.iso, color=INK, linewidth=1, label="ISO 5167, corner taps")
-    axes.plot(curves.reynolds, curves.bean, "--", color=INK, lw=1, label="Bean (1929), flange taps")
+    published = across_readings(meter, results.experiment)
+    for source, curve in published.curves.items():
+        name, style, colour, width = _CURVES[source]
+        axes.plot(published.reynolds, curve, style, color=colour, linewidth=width, label=name)
     x, y = np.array([(point.reynolds, point.discharge_coefficient) for point in meter.points]).T
     axes.plot(x, y, "o", color=PALETTE[0], markersize=6, label="by the handout's method")
     if results.refined and (better := results.refined.orifice):
@@ -141,7 +150,7 @@ def _coefficients(meter: OrificeMeterResult, results: Results, axes: Axes) -> No
             label="refined, with 95% limits",
         )
     low, high = axes.get_ylim()
-    axes.set_ylim(min(low, 0.58), max(high + 0.3 * (high - low), 0.66))
+    axes.set_ylim(min(low, 0.58), max(high + 0.45 * (high - low), 0.66))
     label(axes, ("Reynolds number on the bore", ""), ("Discharge coefficient C_d", ""))
     legend(axes, "upper left", 2)
 

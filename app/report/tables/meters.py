@@ -73,8 +73,7 @@ def orifice_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
         Column("Y", (p.expansion_factor for p in points)),
         Column("Re", (p.reynolds for p in points)),
         Column("C_d", (p.discharge_coefficient for p in points), digits=3),
-        Column("C_d by ISO 5167", published.iso, digits=3),
-        Column("C_d by Bean", published.bean, digits=3),
+        *(Column(f"C_d by {name}", curve, digits=3) for name, curve in published.curves.items()),
         Column("Note", (results.orifice.readings.notes[p.row] for p in points)),
     )
     yield Table("orifice-meter", "Orifice meter", "The meter beside published values", columns)

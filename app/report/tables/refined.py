@@ -5,22 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from app.display import DisplayUnits, format_span, format_value
-from app.report.runs import modelled_runs
+from app.display import DisplayUnits, format_span
+from app.report.runs import NamedRun, modelled_runs
 from app.report.table import Column, Table
 from reduction.analysis import Results
 
 if TYPE_CHECKING:
-    from reduction.refined import Budget, RefinedMeterPoint, TankFit
+    from reduction.refined import Accuracy, Budget, RefinedMeterPoint, TankFit, Thermometer
 
 _SHEET = "Refined"
 
 
 def refined_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
-    from reduction.refined import (
-        ASSUMED_ACCURACIES,
-    )  # with SciPy, which a cached review never needs
-
     if not (refined := results.refined):
         return
     if refined.orifice:
@@ -32,12 +28,17 @@ def refined_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
         if refined.tank.unknown:
             yield _budget("diameter-budget", "the refined diameter", refined.tank.unknown)
     if refined.orifice or refined.tank:
-        limits = (format_value(each.limit, each.unit, 2) for each in ASSUMED_ACCURACIES)
-        columns = (
-            Column("Source", (each.name for each in ASSUMED_ACCURACIES)),
-            Column("95% limit", (f"± {limit}" for limit in limits)),
-        )
-        yield Table("accuracies", _SHEET, "Accuracies that the refined limits assume", columns)
+        yield _accuracies(refined.accuracies)
+
+
+def _accuracies(accuracies: tuple[Accuracy, ...]) -> Table:
+    columns = (
+        Column("Source", (each.name for each in accuracies)),
+        Column("95% limit", (f"± {each}" for each in accuracies)),
+        Column("Origin", ("given" if each.given else "assumed" for each in accuracies)),
+        Column("Key in [accuracies]", (each.key or "" for each in accuracies)),
+    )
+    return Table("accuracies", _SHEET, "Accuracies behind the refined limits", columns)
 
 
 def _meter(points: tuple[RefinedMeterPoint, ...], units: DisplayUnits) -> Table:
@@ -72,16 +73,18 @@ def _runs(results: Results, units: DisplayUnits) -> Iterator[Table]:
             "Effective diameter", (r.effective_diameter for r in runs), units.length, limits=True
         ),
         Column(
-            "Air at the start", (r.start_temperature for r in runs), units.temperature, digits=2
+            "Air at the start", (r.start_estimate for r in runs), units.temperature, limits=True
         ),
-        Column(
-            "Air at its coldest", (r.lowest_temperature for r in runs), units.temperature, digits=2
-        ),
+        Column("Known from", (r.start_evidence or "not known" for r in runs)),
+        Column("Air at its coldest", (r.coldest for r in runs), units.temperature, limits=True),
         Column("RMS residual", (r.rms_residual for r in runs), units.pressure_step, digits=2),
     )
     yield Table("tank-model", _SHEET, "The tank model; an effective diameter is d·√C_d", model)
+    if probes := [(named, run.thermometer) for named, run in pairs if run.thermometer]:
+        yield _thermometers(probes, units)
     mass = (
         names,
+        Column("At the start", (r.initial_mass for r in runs), units.mass, limits=True),
         Column("Escaped in the run", (r.escaped for r in runs), units.mass, limits=True),
         Column("Its share", (r.escaped_fraction for r in runs), "%", limits=True),
         Column("By Eq. 18", (r.adiabatic_fraction for r in runs), "%", digits=3),
@@ -94,6 +97,17 @@ def _runs(results: Results, units: DisplayUnits) -> Iterator[Table]:
         ),
     )
     yield Table("mass-refined", _SHEET, "Air escaped by the tank model", mass)
+
+
+def _thermometers(probes: list[tuple[NamedRun, Thermometer]], units: DisplayUnits) -> Table:
+    columns = (
+        Column("Orifices", (named.label for named, _ in probes)),
+        Column("Lowest reading", (p.reading.min() for _, p in probes), units.temperature, digits=3),
+        Column("Used", ("yes" if p.used else "no" for _, p in probes)),
+        Column("Time constant", (p.lag for _, p in probes), "s", limits=True),
+        Column("RMS residual", (p.rms_residual for _, p in probes), "K", digits=2),
+    )
+    return Table("thermometer", _SHEET, "The measured gas temperature beside the model", columns)
 
 
 def _holes(tank: TankFit) -> Table:

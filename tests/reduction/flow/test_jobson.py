@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -86,3 +88,15 @@ def test_mass_flow_is_the_coefficient_times_area_and_root_p_rho(bosanquet):
     coefficient = jobson.mass_flow_coefficient(0.2, bosanquet=bosanquet)
     expected = coefficient * np.pi / 4 * 1e-6 * np.sqrt(5e5 * 5e5 / (287.05 * 300))
     assert jobson.mass_flow(5e5, 1e5, 300.0, 1e-3, bosanquet=bosanquet) == approx(expected)
+
+
+def test_the_steam_example_falls_short_by_what_the_warning_says(gaslab_json):
+    """He takes the density from steam tables, and the calculator from p/RT."""
+    document = gaslab_json(
+        *("orifice", "--gas", "steam", "--bore", "0.4899 in", "--coefficient", 0.6),
+        *("--upstream", "200 psia", "--downstream", "109.2 psia", "--temperature", "481.8 degF"),
+    )
+    (flow,) = (each["flow"]["value"] for each in document["models"] if each["model"] == "jobson")
+    (warning,) = (each["message"] for each in document["warnings"] if each["code"] == "real-gas")
+    shortfall = float(re.search(r"real flow is about ([\d.]+)% higher", warning)[1]) / 100
+    assert flow / 60 * (1 + shortfall) == approx(0.378, abs=0.001)

@@ -16,5 +16,11 @@ def test_each_term_takes_its_own_student_factor():
     assert budget.degrees_of_freedom == pytest.approx(2 * 0.05**4 / 0.04**4)
 
 
+def test_an_error_that_goes_one_way_widens_only_that_side():
+    estimate = combine(1.0, [Term("even", 0.03 / 1.96), Term.spanning("down", -0.04, 0.0)]).estimate
+    assert math.log(estimate.low) == pytest.approx(-0.05, rel=1e-4)
+    assert math.log(estimate.high) == pytest.approx(0.03, rel=1e-4)
+
+
 def test_limits_from_one_degree_of_freedom_stay_above_zero():
     assert 0 < combine(1.0, [Term("two holes", 0.2, 1)]).estimate.low < 0.1

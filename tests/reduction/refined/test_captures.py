@@ -5,45 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from reduction.analysis import reduce_capture
 from reduction.problems import InputError
-from reduction.units import INCH, PSI
-from tests.study.tank import VOLUME, Tank, bleed
-
-TANK = Tank(room_pressure=14.5 * PSI, room_temperature=295.0)
-DIAMETER = 0.055 * INCH
-ROOM = ("--ambient-pressure", "14.5 psia", "--temperature", "295 K", "--volume", "10.3 L")
-
-
-def computed(**options):
-    return bleed(TANK, math.pi / 4 * DIAMETER**2, 105 * PSI, 40 * PSI, **options)
-
-
-@pytest.fixture
-def write(tmp_path):
-    def written(time, pressure, noise=0.03):
-        psia = np.random.default_rng(0).normal(pressure / PSI, noise)
-        path, header = tmp_path / "capture.csv", "time (s),pressure (psia)"
-        np.savetxt(path, np.column_stack([time, psia]), delimiter=",", header=header, comments="")
-        return path
-
-    return written
-
-
-def model(path, **options):
-    given = {"volume": VOLUME, "diameter": DIAMETER, "temperature": TANK.room_temperature}
-    return reduce_capture(path, ambient_pressure=TANK.room_pressure, **given | options).refined
-
-
-def codes(refined):
-    return [notice.code for notice in refined.warnings]
-
-
-def assert_coefficient(fit, within):
-    truth = TANK.contraction(fit.pressure_ratio)
-    for run in fit.runs:
-        assert run.discharge_coefficient.value == pytest.approx(truth, rel=within)
-        assert run.discharge_coefficient.holds(truth)
+from reduction.units import PSI
+from tests.reduction.refined.captures import ROOM, TANK, assert_coefficient, codes, computed, model
 
 
 def test_the_command_gives_the_coefficient_the_cooling_and_the_mass(write, gaslab, gaslab_json):
@@ -150,19 +114,3 @@ def test_a_size_of_zero_is_refused_by_name(write, name):
     run = computed()
     with pytest.raises(InputError, match=name):
         model(write(run.time, run.pressure), **{name: 0.0})
-
-
-def test_the_gas_temperature_of_a_real_tank_from_its_pressure_alone(field_data):
-    folder = field_data / "blowdown"
-    given = {"volume": 0.01618, "diameter": 0.00271, "temperature": 298.0}
-    (run,) = reduce_capture(folder / "air-16L-pressure.csv", **given).refined.tank.runs
-    time, measured = np.loadtxt(
-        folder / "air-16L-temperature.csv", delimiter=",", skiprows=1, usecols=(1, 2)
-    ).T
-    miss = (np.interp(time - run.opened, run.time, run.temperature) - measured)[time < run.time[-1]]
-    rms = math.sqrt(np.mean(miss**2))
-    print(f"\ncoldest: {run.coldest.value:.1f} ± {run.coldest.half_width:.1f} K by the model,")
-    print(f"{measured.min()} K measured; miss: {rms:.1f} K rms, {abs(miss).max():.1f} K at worst")
-    assert run.coldest.value == pytest.approx(measured.min(), abs=15)
-    assert run.coldest.holds(measured.min())
-    assert rms < 15

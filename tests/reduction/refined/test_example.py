@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import HAPropsSI
 
 from reduction.analysis import reduce_experiment
 from reduction.refined import refined_json
-from reduction.units import INCH
+from reduction.units import INCH, PSI
 from tests.conftest import DATA
 
 
@@ -153,3 +154,47 @@ def test_the_manual_names_every_json_key(results):
     page = (Path(__file__).parents[3] / "docs" / "refined.md").read_text(encoding="utf-8")
     words = set(re.findall(r"\w+", page.partition("## JSON")[2]))
     assert keys(refined_json(results.refined)) - words == set()
+
+
+def change_unknown_run(example, change):
+    path = example / "bleeddown-unknown.csv"
+    table = np.column_stack(change(*np.loadtxt(path, delimiter=",", skiprows=1).T))
+    np.savetxt(path, table, delimiter=",", header="time (s),signal (mV)", comments="")
+    return reduce_experiment(example).refined
+
+
+def test_holes_that_agree_by_luck_still_allow_for_one_that_is_restricted(example, expected):
+    refined = change_unknown_run(example, lambda time, signal: (time / 0.97, signal))
+    truth = expected["truth"]["unknown_in"] * INCH
+    assert refined.unknown_diameter.value == pytest.approx(0.985 * truth, rel=0.003)
+    assert refined.unknown_diameter.holds(truth)
+    assert "shaped like" in refined_json(refined)["unknown_diameter_assumption"]
+
+
+def test_each_run_has_a_zero_of_its_own(results, example):
+    millivolts = 0.5 * PSI / results.calibration.line.slope * 1000
+    refined = change_unknown_run(example, lambda time, signal: (time, signal + millivolts))
+    moved = abs(refined.unknown_diameter.value / results.refined.unknown_diameter.value - 1)
+    (zero,) = (
+        each for each in refined.tank.unknown.contributions if each.name == "transducer zero"
+    )
+    assert moved < 1.96 * zero.standard < 2 * moved
+
+
+def test_humidity_is_in_the_meters_budget(results):
+    (term,) = (t for t in results.refined.orifice[0].budget.contributions if t.name == "humidity")
+    moist = HAPropsSI("Vha", "T", 294, "P", 1e5, "R", 0.5)
+    lighter = 1 - HAPropsSI("Vha", "T", 294, "P", 1e5, "R", 0) / moist
+    assert term.standard == pytest.approx(lighter / 2, rel=0.05)
+
+
+@pytest.mark.parametrize("name", ["cunningham", "jobson"])
+def test_the_published_coefficients_are_the_calculators(results, gaslab_json, name):
+    fit = results.refined.tank
+    pressures = ("--upstream", "100 psia", "--downstream", f"{100 * fit.pressure_ratio} psia")
+
+    def flows(*more):
+        models = gaslab_json("orifice", "--bore", "0.04 in", *pressures, *more)["models"]
+        return {each["model"]: each["flow"]["value"] for each in models}
+
+    assert getattr(fit, name) == pytest.approx(flows()[name] / flows("--coefficient", 1)["handout"])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from reduction.flow import AIR, find_gas
-from reduction.refined.tank_model import Tanks, vent
+from reduction.refined.tank_model import History, Tanks, follow, vent
 
 VOLUME, AREA, START, WALL = 0.01, 1e-6, 7e5, 300.0
 
@@ -45,3 +45,9 @@ def test_no_wall_gives_the_adiabatic_blowdown(name):
     assert history.temperature == pytest.approx(WALL * cooled, rel=5e-4)
     pressure = START * cooled ** (gas.gamma / (gas.gamma - 1))
     assert np.exp(history.log_pressure) == pytest.approx(pressure, rel=1e-3)
+
+
+def test_a_thermometer_trails_a_steady_fall_by_its_time_constant():
+    time = np.linspace(0, 5, 9)[:, None] ** 2
+    reading = follow(History(time, time, 300 - 2 * time), np.array([300.0]), np.array([3.0]))
+    assert reading == pytest.approx(300 - 2 * time + 2 * 3 * (1 - np.exp(-time / 3)))
