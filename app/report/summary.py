@@ -133,7 +133,7 @@ def _tank(results: Results, units: DisplayUnits) -> Iterator[Headline]:
     diameter = model.unknown.estimate if model and model.unknown else None
     if procedure.has_unknown_hole or not all(run.known for run in tank.runs):
         name = "Unknown diameter"
-        condition = "if shaped like the other holes" if tank.unknown_diameter.value else ""
+        condition = "if shaped like the others" if tank.unknown_diameter.value else ""
         yield Headline(7, name, tank.unknown_diameter, units.length, diameter, condition=condition)
     for combination in tank.combinations[:1]:
         for each in (combination.together, *combination.others[:1]):

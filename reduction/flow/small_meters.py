@@ -29,7 +29,7 @@ def hollingshead_coefficient(beta: float, pipe_reynolds: Floats) -> Floats:
     """
     from fluids.flow_meter import HOLLINGSHEAD_ORIFICE, differential_pressure_meter_C_epsilon
 
-    check_range("Hollingshead", "β", beta, 0.5, 0.7, why="whose curve is shown instead")
+    check_range("Hollingshead", "β", beta, 0.5, 0.7, why="(the curve for that β is shown)")
     found = (
         differential_pressure_meter_C_epsilon(
             D=1, D2=beta, m=flow, P1=2, P2=1, rho=1, mu=1, k=1.4, meter_type=HOLLINGSHEAD_ORIFICE

@@ -21,12 +21,12 @@ EXPANSION = Accuracy("expansion factor, as a share of 1 − Y", 0.12, "%")
 HUMIDITY = Accuracy("humidity, as a share of the room air's density", 0.009, "%")
 
 
-def accuracies_in_use(given: Iterable[Accuracy] = ()) -> tuple[Accuracy, ...]:
-    """Every limit that the budgets use: the instruments', then the models'."""
+def all_accuracies(given: Iterable[Accuracy] = ()) -> tuple[Accuracy, ...]:
+    """Every limit that a budget may use: the instruments', then the models'."""
     instruments = with_assumed(given)
     return (
         *instruments.values(),
-        lone_hole(instruments["hole_to_hole"]),
+        _lone_hole(instruments["hole_to_hole"]),
         MODEL_AREA,
         MODEL_DIAMETER,
         MODEL_INITIAL_MASS,
@@ -40,12 +40,23 @@ def accuracies_in_use(given: Iterable[Accuracy] = ()) -> tuple[Accuracy, ...]:
     )
 
 
-def lone_hole(hole_to_hole: Accuracy) -> Accuracy:
+def result_of(accuracy: Accuracy) -> str | None:
+    """The result that it bears on: "meter", "tank" or "diameter"; None for every one."""
+    if accuracy.key in ("barometer", "room_temperature"):
+        return None
+    if accuracy.key in ("flow_meter", "water_manometer", "orifice_bore"):
+        return "meter"
+    if accuracy.key == "hole_to_hole" or accuracy.name in (LONE_HOLE.name, MODEL_DIAMETER.name):
+        return "diameter"
+    return "meter" if accuracy in (EXPANSION, HUMIDITY) else "tank"
+
+
+def _lone_hole(hole_to_hole: Accuracy) -> Accuracy:
     """The scatter to allow when no second known hole can show it."""
     return replace(hole_to_hole, name=LONE_HOLE.name, key=None) if hole_to_hole.given else LONE_HOLE
 
 
-ASSUMED_ACCURACIES = accuracies_in_use()
+ASSUMED_ACCURACIES = all_accuracies()
 
 
 @dataclass(frozen=True)

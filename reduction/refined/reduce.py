@@ -17,7 +17,7 @@ from reduction.parts import (
 )
 from reduction.problems import InputError, Notice
 from reduction.refined.bleeddowns import refine_tank
-from reduction.refined.budget import accuracies_in_use
+from reduction.refined.budget import all_accuracies
 from reduction.refined.meters import recalibrate_nozzle, refine_meter_point
 from reduction.refined.results import Refined
 from reduction.refined.screening import Setup
@@ -75,7 +75,7 @@ def refine(
         nozzle_calibration=line,
         flow_reference=litre,
         warnings=tuple(notices),
-        accuracies=accuracies_in_use(given),
+        accuracies=all_accuracies(given),
     )
 
 
@@ -139,4 +139,4 @@ def refine_capture(
         start_temperature=start_temperature,
     )
     fit, notices = refine_tank([TankRun(run, (diameter,)) for run in runs], setup)
-    return Refined(tank=fit, warnings=tuple(notices), accuracies=accuracies_in_use(accuracies))
+    return Refined(tank=fit, warnings=tuple(notices), accuracies=all_accuracies(accuracies))

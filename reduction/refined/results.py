@@ -10,7 +10,7 @@ from reduction.experiment.model import Conditions
 from reduction.experiment.procedure import Orifices, Procedure, default_procedure
 from reduction.parts import MeterPoint, NozzleCalibration, TankRun
 from reduction.problems import Notice
-from reduction.refined.budget import ASSUMED_ACCURACIES, Budget
+from reduction.refined.budget import ASSUMED_ACCURACIES, Budget, result_of
 from reduction.stats import Estimate
 
 Evidence = Literal["given", "thermometer", "baseline", "other runs"]
@@ -264,7 +264,7 @@ class Refined:
     warnings : tuple of Notice
         What was left out or is doubtful.
     accuracies : tuple of Accuracy
-        Every limit that the budgets used, given or assumed.
+        Every limit that a budget may use, given or assumed.
     """
 
     tank: TankFit | None = None
@@ -273,6 +273,17 @@ class Refined:
     flow_reference: Conditions | None = None
     warnings: tuple[Notice, ...] = ()
     accuracies: tuple[Accuracy, ...] = ASSUMED_ACCURACIES
+
+    @property
+    def accuracies_used(self) -> tuple[Accuracy, ...]:
+        """Those of `accuracies` that bear on a result which was found."""
+        found = {
+            "meter": bool(self.orifice),
+            "tank": self.tank is not None,
+            "diameter": self.unknown_diameter.value is not None,
+            None: bool(self.orifice or self.tank),
+        }
+        return tuple(each for each in self.accuracies if found[result_of(each)])
 
     @property
     def unknown_diameter(self) -> Estimate:

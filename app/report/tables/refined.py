@@ -28,7 +28,7 @@ def refined_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
         if refined.tank.unknown:
             yield _budget("diameter-budget", "the refined diameter", refined.tank.unknown)
     if refined.orifice or refined.tank:
-        yield _accuracies(refined.accuracies)
+        yield _accuracies(refined.accuracies_used)
 
 
 def _accuracies(accuracies: tuple[Accuracy, ...]) -> Table:

@@ -1,6 +1,7 @@
 """The lab's own accuracies and chart, from experiment.toml to the budgets and the report."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,17 @@ def test_given_limits_replace_the_assumed_ones_in_every_budget(example):
     assert given == pytest.approx(
         {"tank_volume": 0.515, "flow_meter": 0.5, "water_manometer": 2, "hole_to_hole": 6}
     )
+
+
+def test_only_the_accuracies_of_a_result_that_was_found_are_listed(example):
+    whole = reduce_experiment(example).refined
+    meter, tank = (
+        {each.key for each in replace(whole, **gone).accuracies_used}
+        for gone in ({"tank": None}, {"orifice": ()})
+    )
+    assert meter & tank == {"barometer", "room_temperature", None}
+    assert meter - tank == {"flow_meter", "water_manometer", "orifice_bore"}
+    assert whole.accuracies_used == whole.accuracies
 
 
 def test_a_drills_tolerance_weighs_most_on_the_smallest_holes(example):
