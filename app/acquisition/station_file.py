@@ -23,11 +23,11 @@ from app.places import machine_settings_folder, user_settings_folder
 from drivers.simulated import RigSettings
 from reduction import InputError, Notice
 from reduction.accuracies import INSTRUMENTS as ACCURACIES
-from reduction.accuracies import parse_accuracy
 from reduction.experiment import (
     Apparatus,
     Procedure,
     default_procedure,
+    parse_accuracies,
     parse_apparatus,
     parse_procedure,
     read_toml,
@@ -300,7 +300,7 @@ def parse_station(path: Path, data: Mapping[str, Any]) -> StationFile:
     _check_ports(meters, path)
     table = _with_reference(keys, data.get("flow_meter", {}).get("reference"), path)
     apparatus = parse_apparatus(table, path.name)
-    _check_accuracies(keys.accuracies, path)
+    parse_accuracies(keys.accuracies, path.name)
     procedure = parse_procedure(keys.procedure, path.name)
     rig = rig_for(apparatus, procedure, keys.simulation.seed, keys.simulation.unknown_diameter)
     simulated = any(each.driver == "simulated" for each in (keys.transducer, *meters.values()))
@@ -320,14 +320,6 @@ def parse_station(path: Path, data: Mapping[str, Any]) -> StationFile:
         procedure=procedure,
         accuracies_table=keys.accuracies,
     )
-
-
-def _check_accuracies(table: Mapping[str, str], path: Path) -> None:
-    for key, text in table.items():
-        try:
-            parse_accuracy(key, text)
-        except InputError as error:
-            raise InputError(f"{path.name}: accuracies.{key}: {error}") from error
 
 
 def _check_ports(meters: Mapping[str, Table], path: Path) -> None:

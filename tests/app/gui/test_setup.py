@@ -44,6 +44,8 @@ def lab(tmp_path, monkeypatch):
     rig.open(Valve.MAIN)
     rig.set_pressure(Regulator.A1, 90 * PSI)
     rig.start_filled(95 * PSI)
+    rig.open(Valve.B2, Valve.B3)
+    rig.set_pressure(Regulator.B1, 95 * PSI)
     ports = {}
     with ExitStack() as stack:
         daq = stack.enter_context(DaqServer(rig))
@@ -128,7 +130,7 @@ def test_a_station_is_set_up_with_no_editor_and_records_a_run(open_setup, lab, q
     technician.choose(page.driver, "Another instrument")
     technician.type(page.form.fields["request"], "P?\\r")
     technician.type(page.form.fields["pattern"], "P= *{value} *{unit}")
-    assert technician.shown(page) == pytest.approx(0, abs=0.3)
+    assert technician.shown(page) == pytest.approx(95, abs=0.3)
     page = technician.go_to("transducer")
     technician.choose(page.driver, "NI DAQ")
     technician.choose(page.form.fields["channel"].editor, "Dev1/ai0")
@@ -141,6 +143,7 @@ def test_a_station_is_set_up_with_no_editor_and_records_a_run(open_setup, lab, q
     rig = technician.go_to("Rig").fields
     technician.type(rig["apparatus.tank_volume"], "11 L")
     technician.type(rig["apparatus.nozzle_k"], "30 0.0530\n100, 0.0540")
+    technician.type(rig["apparatus.orifice_cd"], "5,000 0.63\n2e4 0.61")
     technician.type(technician.go_to("Accuracies").fields["accuracies.tank_volume"], "1%")
     technician.type(technician.go_to("Station").fields["data_folder"], str(tmp_path / "data"))
     technician.choose(window.destination, "Everyone")
@@ -167,10 +170,15 @@ def test_a_station_is_set_up_with_no_editor_and_records_a_run(open_setup, lab, q
         student.until(
             lambda: all(each.latest() or each.manual for each in station.workers.values())
         )
+        transducer = station.transducer  # the page has just chosen its rate
+        student.until(lambda: transducer.stream.rate == transducer.rate)
+        restarted = station.clock.now()
+        student.until(lambda: transducer.history()[0][-1] > restarted + 0.5)
         student.press_record()
         assert student.window.controller.logbook.recording, student.page.error.text()
+        lab.rig.close(Valve.B3)
         lab.rig.open(Valve.ORIFICE_055)
-        student.until(lambda: lab.rig.view().tank_gauge < 87 * PSI)
+        student.until(lambda: transducer.history()[1][-1] < 0.085)
         student.press_record()
         student.catch_up()
         folder = student.folder
@@ -182,9 +190,11 @@ def test_a_station_is_set_up_with_no_editor_and_records_a_run(open_setup, lab, q
     assert experiment.apparatus.tank_volume == pytest.approx(0.011)
     assert experiment.apparatus.flow_reference.temperature == pytest.approx(293.15)
     assert experiment.apparatus.nozzle_k == ((30, 0.053), (100, 0.054))
+    assert experiment.apparatus.orifice_cd == ((5000, 0.63), (20_000, 0.61))
     rows = np.loadtxt(folder / experiment.bleeddowns[0].file, delimiter=",", comments=("#", "time"))
     assert read_capture(folder / experiment.bleeddowns[0].file).source.complete
-    assert (rows[0, 1], rows[-1, 1]) == pytest.approx((0.7 + 0.96 * 95, 0.7 + 0.96 * 86), abs=3)
+    assert rows[0, 1] == pytest.approx(0.7 + 0.96 * 95, abs=0.5)
+    assert rows[-1, 1] < 85
 
 
 def test_a_reply_that_cannot_be_read_is_shown_as_bytes_and_can_be_sent_off(
