@@ -14,8 +14,8 @@ json_option = click.option(
 
 
 def warn(notices: Iterable[Notice]) -> None:
-    for notice in notices:
-        click.echo(f"Warning: {notice.message}", err=True)
+    for message in dict.fromkeys(notice.message for notice in notices):
+        click.echo(f"Warning: {message}", err=True)
 
 
 def print_json(document: Mapping[str, Any]) -> None:

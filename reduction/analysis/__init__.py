@@ -1,8 +1,14 @@
 """A whole experiment reduced, and results as JSON."""
 
 from reduction.analysis.capture import CaptureResults, capture_json, reduce_capture
-from reduction.analysis.json_output import calibration_json, nozzle_json, results_json, run_json
-from reduction.analysis.reduce import reduce_experiment
+from reduction.analysis.json_output import (
+    calibration_json,
+    nozzle_json,
+    results_json,
+    run_json,
+    set_aside_json,
+)
+from reduction.analysis.reduce import reduce_experiment, with_kept
 from reduction.analysis.results import Results, RunOutcome
 
 __all__ = [
@@ -16,4 +22,6 @@ __all__ = [
     "reduce_experiment",
     "results_json",
     "run_json",
+    "set_aside_json",
+    "with_kept",
 ]

@@ -1,5 +1,7 @@
 """Results as JSON. Keys and units here are a promise to scripts: add, but never change."""
 
+from collections.abc import Iterable
+
 from reduction.analysis.results import Results
 from reduction.documents import Json, document, estimate_json, number_json
 from reduction.experiment import Procedure
@@ -17,14 +19,26 @@ from reduction.parts import (
     study_time_axis,
 )
 from reduction.parts.nozzle_calibration import LAB_K
+from reduction.problems import Notice
+from reduction.standing import Finding, Standing
 from reduction.units import from_si
 
 _K_PRIME = "1/(s in^2)"
 
 
 def results_json(results: Results) -> Json:
-    """The document of `gaslab reduce`. A part that was not done has no key."""
-    experiment = results.experiment
+    """The document of `gaslab reduce`. A part that was not done has no key.
+
+    Parameters
+    ----------
+    results : Results
+        As `reduce_experiment` gave them.
+
+    Returns
+    -------
+    dict
+    """
+    experiment, standing = results.experiment, results.standing
     body: Json = {
         "team": experiment.team,
         "station": experiment.station,
@@ -53,13 +67,45 @@ def results_json(results: Results) -> Json:
         {
             "file": outcome.entry.file,
             "excluded": outcome.entry.exclude,
-            "reason": outcome.entry.note if outcome.entry.exclude else outcome.problem,
+            "reason": (
+                outcome.entry.note
+                if outcome.entry.exclude
+                else outcome.problem or standing.of_run(index).reason
+            ),
         }
-        for outcome in results.outcomes
+        for index, outcome in enumerate(results.outcomes)
         if not outcome.used
     ]
+    body["set_aside"] = set_aside_json(standing.findings)
+    body["trusted"] = {part: standing.trusted(part) for part in standing.rests_on}
     body["inputs"] = [{"file": source.name, "sha256": source.sha256} for source in results.sources]
     return document(body, results.warnings)
+
+
+def set_aside_json(warnings: Iterable[Notice]) -> list[Json]:
+    """What is set aside, one entry for each `set-aside` warning.
+
+    Parameters
+    ----------
+    warnings : iterable of Notice
+        The warnings of one part's result, or `Results.standing.findings`.
+
+    Returns
+    -------
+    list of dict
+    """
+    return [
+        {
+            "file": each.subject,
+            "row": each.row,
+            "reason": each.reason,
+            "cause": each.cause,
+            "rows": list(each.rows),
+            "column": each.column or None,
+        }
+        for each in warnings
+        if isinstance(each, Finding) and each.standing is Standing.SET_ASIDE
+    ]
 
 
 def _procedure_json(procedure: Procedure) -> Json:
@@ -72,7 +118,17 @@ def _procedure_json(procedure: Procedure) -> Json:
 
 
 def calibration_json(calibration: Calibration) -> Json:
-    """The transducer's line."""
+    """The transducer's line, in the lab's units.
+
+    Parameters
+    ----------
+    calibration : Calibration
+        The fitted line.
+
+    Returns
+    -------
+    dict
+    """
     line = calibration.line
     return {
         "slope": estimate_json(line.slope_estimate, "psi/mV"),
@@ -83,7 +139,17 @@ def calibration_json(calibration: Calibration) -> Json:
 
 
 def run_json(run: Run) -> Json:
-    """One bleed-down's line."""
+    """One bleed-down's line, in the lab's units.
+
+    Parameters
+    ----------
+    run : Run
+        The fitted bleed-down.
+
+    Returns
+    -------
+    dict
+    """
     return {
         "file": run.trace.source.name,
         "window": [number_json(time) for time in run.window],
@@ -97,7 +163,17 @@ def run_json(run: Run) -> Json:
 
 
 def nozzle_json(nozzle: NozzleResult) -> Json:
-    """The sweeps, their mean critical ratio and the verdict on the maker's claim."""
+    """The sweeps, their mean critical ratio and the verdict on the maker's claim.
+
+    Parameters
+    ----------
+    nozzle : NozzleResult
+        The fitted sweeps.
+
+    Returns
+    -------
+    dict
+    """
     return {
         "sweeps": [_sweep_json(sweep) for sweep in nozzle.sweeps],
         "critical_ratio": estimate_json(nozzle.critical_ratio),

@@ -1,9 +1,11 @@
 """One bleed-down: ln P against t over the choked rows between valve open and valve closed."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reduction.arrays import Flags, Floats
 from reduction.files.records import Capture, Source
@@ -11,37 +13,80 @@ from reduction.flow import AIR, Gas, handout
 from reduction.parts.calibration import Calibration
 from reduction.parts.fall_detection import FEWEST_ROWS, LEVELS_OFF, Fall, find_falls
 from reduction.problems import InputError, NotEnoughDataError, Notice
+from reduction.standing.findings import flagged
+from reduction.standing.spikes import far_off_line, lone_spikes, screen_window, spike_findings
 from reduction.stats import Line, fit_line
 from reduction.units import from_si
 
 _PLAUSIBLE_RATES = (1e-4, 5.0)  # 1/s: from hours to a fraction of a second
-_FEW_ROWS = 200
+_ABOUT_THE_LINE = ("implausible", "not-falling", "spikes")  # warnings that a new fit outdates
 
 
 @dataclass(frozen=True)
 class Trace:
-    """A capture as absolute pressure against time."""
+    """A capture as absolute pressure against time.
+
+    Attributes
+    ----------
+    source : Source
+        The file.
+    time : ndarray
+        Seconds on the file's clock.
+    pressure : ndarray
+        Pa absolute.
+    ambient_pressure : float
+        Pa absolute.
+    choke_pressure : float
+        The lowest pressure in the tank at which the orifice is choked, Pa absolute.
+    warnings : tuple of Notice
+    from_signal : bool
+        Whether the file holds volts, so that the pressures rest on a calibration.
+    temperature : ndarray or None
+        Of the gas in K, if it was measured. NaN where a row has none.
+    row_numbers : ndarray of int, optional
+        Each row's line in the file, from 1. Without them, the rows count from 1.
+    """
 
     source: Source
-    time: Floats  # s on the file's clock
-    pressure: Floats  # Pa absolute
+    time: Floats
+    pressure: Floats
     ambient_pressure: float
-    choke_pressure: float  # the lowest tank pressure at which the orifice is choked
+    choke_pressure: float
     warnings: tuple[Notice, ...] = ()
-    from_signal: bool = False  # the file holds volts, and so the pressures rest on a calibration
-    temperature: Floats | None = None  # K of the gas, NaN in a row that has none
+    from_signal: bool = False
+    temperature: Floats | None = None
+    row_numbers: NDArray[np.integer] | None = None
 
 
 @dataclass(frozen=True)
 class Run:
-    """The line of ln(Pa absolute) on seconds since the window's start."""
+    """The straight line through one bleed-down.
+
+    Attributes
+    ----------
+    trace : Trace
+        The whole capture.
+    used : ndarray of bool
+        For each row of the trace, whether it is fitted.
+    window : (float, float)
+        The times of the first and last rows that are fitted, in s on the file's clock.
+    line : Line
+        ln(Pa absolute) against seconds since the window's start.
+    by_hand : bool
+        Whether the window was given, and not found.
+    warnings : tuple of Notice
+        These name every row that is set aside.
+    overrun : float or None
+        The pressure in Pa gauge that the run went on to, if its window ends sooner.
+    """
 
     trace: Trace
-    used: Flags  # for each row of the trace
-    window: tuple[float, float]  # first and last row used, on the file's clock
+    used: Flags
+    window: tuple[float, float]
     line: Line
-    by_hand: bool = False  # the window was given, not found
+    by_hand: bool = False
     warnings: tuple[Notice, ...] = ()
+    overrun: float | None = None
 
     @property
     def time(self) -> Floats:
@@ -50,12 +95,25 @@ class Run:
 
     @property
     def pressure(self) -> Floats:
-        """Absolute pressure of the rows used."""
+        """The pressure of the rows used, Pa absolute."""
         return self.trace.pressure[self.used]
 
     @property
     def duration(self) -> float:
+        """The window's length, s."""
         return self.window[1] - self.window[0]
+
+    @property
+    def end_pressures(self) -> tuple[float, float]:
+        """The pressures at the window's start and end, Pa gauge."""
+        pressure, ambient = self.pressure, self.trace.ambient_pressure
+        rows = max(1, len(pressure) // 200)
+        return float(pressure[:rows].mean()) - ambient, float(pressure[-rows:].mean()) - ambient
+
+    @property
+    def set_aside(self) -> Flags:
+        """For each row of the trace, whether it is set aside as a spike or a slip."""
+        return flagged(self.warnings, len(self.used))
 
 
 def pressure_trace(
@@ -64,7 +122,28 @@ def pressure_trace(
     calibration: Calibration | None = None,
     gas: Gas = AIR,
 ) -> Trace:
-    """`capture` in absolute pascals. A signal needs the transducer's `calibration`."""
+    """Converts a capture to absolute pressure.
+
+    Parameters
+    ----------
+    capture : Capture
+        Gauge pressures, absolute pressures or the transducer's signal.
+    ambient_pressure : float
+        Pa absolute.
+    calibration : Calibration, optional
+        Needed for a signal.
+    gas : Gas
+        Decides down to which pressure the orifice is choked.
+
+    Returns
+    -------
+    Trace
+
+    Raises
+    ------
+    NotEnoughDataError
+        If the capture holds a signal, and there is no calibration.
+    """
     warnings = capture.warnings
     if from_signal := capture.basis == "signal":
         if calibration is None:
@@ -87,23 +166,66 @@ def pressure_trace(
         warnings,
         from_signal,
         capture.temperature,
+        getattr(capture, "row_numbers", None),
     )
 
 
-def find_runs(trace: Trace) -> tuple[Run, ...]:
-    """Every bleed-down in `trace`, in order of time. With none, the error says why."""
-    falls = find_falls(trace.time, trace.pressure, trace.choke_pressure)
-    runs = tuple(_fit_fall(trace, fall) for fall in falls if not fall.droop)
-    if not runs:
+def find_runs(trace: Trace, *, keep: bool = False) -> tuple[Run, ...]:
+    """Finds and fits every bleed-down in a trace.
+
+    Parameters
+    ----------
+    trace : Trace
+        The capture.
+    keep : bool
+        Whether to fit spikes and mistyped rows too. Otherwise they are set aside.
+
+    Returns
+    -------
+    tuple of Run
+        In order of time.
+
+    Raises
+    ------
+    NotEnoughDataError
+        If there is no bleed-down. The message says why.
+    """
+    spikes = lone_spikes(trace.pressure, trace.ambient_pressure, trace.choke_pressure)
+    falls = _falls_without(trace, spikes)
+    bleeddowns = [fall for fall in falls if not fall.droop]
+    if not bleeddowns:
         hints = "".join(f". {n.message}" for n in trace.warnings if n.code == "implausible")
         raise NotEnoughDataError(
             f"{trace.source.name}: no bleed-down in it: {_why_none(trace, falls)}{hints}"
         )
-    return runs
+    # A spike between two runs goes with the later one, whose baseline it is in.
+    shares = np.split(spikes, np.searchsorted(spikes, [fall.last for fall in bleeddowns[:-1]]))
+    return tuple(_fit_fall(trace, *each, keep) for each in zip(bleeddowns, shares, strict=True))
 
 
-def fit_window(trace: Trace, start: float, end: float) -> Run:
-    """The bleed-down between two times on the file's clock, less any unchoked rows."""
+def fit_window(trace: Trace, start: float, end: float, *, keep: bool = False) -> Run:
+    """Fits the choked rows between two times.
+
+    Parameters
+    ----------
+    trace : Trace
+        The capture.
+    start, end : float
+        Seconds on the file's clock.
+    keep : bool
+        Whether to fit spikes and mistyped rows too. Otherwise they are set aside.
+
+    Returns
+    -------
+    Run
+
+    Raises
+    ------
+    InputError
+        If the window ends before it starts.
+    NotEnoughDataError
+        If it holds fewer than three choked rows.
+    """
     name, time = trace.source.name, trace.time
     if not start < end:
         raise InputError(
@@ -112,21 +234,47 @@ def fit_window(trace: Trace, start: float, end: float) -> Run:
     slack = 4 * float(np.spacing(max(abs(time[0]), abs(time[-1])))) + 1e-9
     inside = (time >= start - slack) & (time <= end + slack)
     used = inside & (trace.pressure >= trace.choke_pressure)
-    if used.sum() < FEWEST_ROWS or np.ptp(time[used]) == 0:
+    if not _can_fit(trace, used):
         raise NotEnoughDataError(
             f"{name}: the window {start:.12g} to {end:.12g} s holds {used.sum()} choked rows, "
             f"and a fit needs {FEWEST_ROWS}. The file runs from {time[0]:.12g} to {time[-1]:.12g} s"
         )
-    return replace(_fit(trace, used, int(inside.sum())), by_hand=True)
+    spikes = lone_spikes(trace.pressure, trace.ambient_pressure, trace.choke_pressure)
+    return _fit_sound_rows(trace, used, inside & ~used, spikes[inside[spikes]], keep, by_hand=True)
 
 
-def _fit_fall(trace: Trace, fall: Fall) -> Run:
-    used = np.zeros(len(trace.time), dtype=bool)
+def end_at(run: Run, pressure: float) -> Run:
+    """The run fitted only down to the row nearest this gauge pressure, if enough rows are left."""
+    gauge = run.pressure - run.trace.ambient_pressure
+    count = int(np.sum(gauge >= pressure))
+    if 0 < count < len(gauge) and pressure - gauge[count] < gauge[count - 1] - pressure:
+        count += 1
+    used = run.used.copy()
+    used[np.flatnonzero(used)[count:]] = False
+    if not _can_fit(run.trace, used):
+        return run
+    shorter = _fit(run.trace, used)
+    carried = tuple(notice for notice in run.warnings if notice.code not in _ABOUT_THE_LINE)
+    return replace(shorter, warnings=shorter.warnings + carried, overrun=run.end_pressures[1])
+
+
+def _falls_without(trace: Trace, spikes: NDArray[np.intp]) -> list[Fall]:
+    if not len(spikes):
+        return find_falls(trace.time, trace.pressure, trace.choke_pressure)
+    rows = np.delete(np.arange(len(trace.time)), spikes)
+    falls = find_falls(trace.time[rows], trace.pressure[rows], trace.choke_pressure)
+    # A slip in the capture's first or last row would otherwise fall just outside the window.
+    rows[[0, -1]] = 0, len(trace.time) - 1
+    return [replace(fall, first=int(rows[fall.first]), last=int(rows[fall.last])) for fall in falls]
+
+
+def _fit_fall(trace: Trace, fall: Fall, spikes: NDArray[np.intp], keep: bool) -> Run:
+    used, dropouts = np.zeros((2, len(trace.time)), dtype=bool)
     rows = slice(fall.first, fall.last + 1)
     used[rows] = trace.pressure[rows] >= trace.choke_pressure
     # Noise carries single rows across the choking limit; only a dropout is worth a warning.
-    dropouts = int(np.sum(trace.pressure[rows] < 0.9 * trace.choke_pressure))
-    run = _fit(trace, used, int(used.sum()) + dropouts)
+    dropouts[rows] = trace.pressure[rows] < 0.9 * trace.choke_pressure
+    run = _fit_sound_rows(trace, used, dropouts, spikes, keep, by_hand=False)
     if fall.slowing <= LEVELS_OFF:
         return run
     message = (
@@ -136,40 +284,70 @@ def _fit_fall(trace: Trace, fall: Fall) -> Run:
     return replace(run, warnings=(*run.warnings, Notice("fed", message).about(trace.source.name)))
 
 
-def _fit(trace: Trace, used: Flags, rows_in_window: int) -> Run:
+def _can_fit(trace: Trace, used: Flags) -> bool:
+    return bool(used.sum() >= FEWEST_ROWS and np.ptp(trace.time[used]) > 0)
+
+
+def _fit_sound_rows(
+    trace: Trace,
+    choked: Flags,
+    unchoked: Flags,
+    spikes: NDArray[np.intp],
+    keep: bool,
+    *,
+    by_hand: bool,
+) -> Run:
+    """Fits a window's choked rows, without the `spikes` already known and those that it finds."""
+    sound = choked.copy()
+    sound[spikes] = False
+    if not _can_fit(trace, sound):
+        sound, spikes = choked.copy(), spikes[:0]
+    run = _fit(trace, sound)
+    far, shut = screen_window(run.time, np.log(run.pressure), run.line)
+    if far.any() or shut.any():
+        rows = np.flatnonzero(sound)
+        spikes = np.union1d(spikes, rows[far])
+        sound[rows[far if by_hand else far | shut]] = False
+    if keep:
+        sound[spikes], spikes = choked[spikes], spikes[:0]
+    if not np.array_equal(sound, run.used):
+        run = _fit(trace, sound)
+    notices: list[Notice] = [*_name_spikes(run, spikes)]
+    if count := int(unchoked.sum() - unchoked[spikes].sum()):
+        message = f"{_rows(count)} unchoked within the window, and left out"
+        notices.append(Notice("unchoked-rows", message).about(trace.source.name))
+    return replace(run, by_hand=by_hand, warnings=(*run.warnings, *notices))
+
+
+def _fit(trace: Trace, used: Flags) -> Run:
     time, level = trace.time[used], np.log(trace.pressure[used])
     window = float(time[0]), float(time[-1])
     time -= window[0]
     line = fit_line(time, level)
     notices = _check_slope(line)
-    if (spikes := time[_far_off(time, level, line)] + window[0]).size:
-        times = ", ".join(f"{each:.12g}" for each in spikes[:5]) + ", …" * (spikes.size > 5)
+    if (far := time[far_off_line(time, level, line)] + window[0]).size:
+        times = ", ".join(f"{each:.12g}" for each in far[:5]) + ", …" * (far.size > 5)
         message = (
-            f"{_rows(spikes.size)} more than 5% off the line, at {times} s, and fitted all the "
-            "same. Check for a slip or a loose lead"
+            f"{_rows(far.size)} more than 5% off the line, at {times} s, and fitted all the "
+            "same. Check the window, and look for a slip or a loose lead"
         )
         notices.append(Notice("spikes", message))
-    if rows_in_window > line.points:
-        message = f"{_rows(rows_in_window - line.points)} unchoked within the window, and left out"
-        notices.append(Notice("unchoked-rows", message))
     warnings = tuple(notice.about(trace.source.name) for notice in notices)
-    return Run(trace, used, window, line, warnings=warnings)
+    return Run(trace, used.copy(), window, line, warnings=warnings)
+
+
+def _name_spikes(run: Run, spikes: NDArray[np.intp]) -> Sequence[Notice]:
+    if not len(spikes):
+        return ()
+    trace, times = run.trace, run.trace.time[spikes]
+    around = np.interp(times, np.delete(trace.time, spikes), np.delete(trace.pressure, spikes))
+    rows = spikes + 1 if trace.row_numbers is None else trace.row_numbers[spikes]
+    ratios = trace.pressure[spikes] / np.maximum(around, 1.0)
+    return spike_findings(trace.source.name, spikes.tolist(), rows.tolist(), times, ratios)
 
 
 def _rows(count: int) -> str:
     return "1 row is" if count == 1 else f"{count:,} rows are"
-
-
-def _far_off(time: Floats, level: Floats, line: Line) -> Flags:
-    """Among few rows one slip drags the fitted line along, so Theil's median slope stands in."""
-    if line.points > _FEW_ROWS:
-        residuals = level - line.at(time)
-    else:
-        steps, rises = (np.subtract.outer(each, each) for each in (time, level))
-        residuals = level - np.median(rises[steps > 0] / steps[steps > 0]) * time
-        residuals -= np.median(residuals)
-    distance = np.abs(residuals)
-    return distance > max(0.05, 12 * float(np.median(distance)))
 
 
 def _check_slope(line: Line) -> list[Notice]:
@@ -215,6 +393,12 @@ def _why_none(trace: Trace, falls: list[Fall]) -> str:
         return f"a fit needs {FEWEST_ROWS} rows, and it has {len(pressure)}"
     if np.ptp(pressure) == 0:
         return f"every row reads {psig(pressure[0])}, so the signal is dead or clipped"
+    if falls and pressure[falls[-1].last :].min() < 0.9 * trace.choke_pressure:
+        return (
+            f"the pressure sags from {psig(pressure[falls[0].first])}, as it does after filling. "
+            f"When the valve opens, near {trace.time[falls[-1].last]:.4g} s, it falls so fast that "
+            "too few choked rows follow"
+        )
     if falls:
         return (
             f"the pressure sags from {psig(pressure[falls[0].first])} and levels off, as it does "

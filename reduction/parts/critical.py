@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,29 +20,73 @@ _MOST_POINTS = 60  # a logged sweep is averaged down to this many
 
 @dataclass(frozen=True)
 class SweepReadings:
-    """One sweep, rows in any order: absolute pascals, flow in any unit, kelvins."""
+    """The readings of one sweep, in any order.
+
+    Attributes
+    ----------
+    upstream, back : ndarray
+        The pressures before and after the nozzle, Pa absolute.
+    flow : ndarray
+        In any one unit.
+    temperature : ndarray
+        Upstream of the nozzle, K.
+    keep : ndarray of bool, optional
+        The readings that count even if they are far off the curve.
+    """
 
     upstream: Floats
     back: Floats
     flow: Floats
     temperature: Floats
+    keep: Flags | None = None
 
 
 @dataclass(frozen=True)
 class CriticalPoint:
-    """Where one sweep leaves its plateau. Rows are numbered as they were given."""
+    """Where the flow of one sweep starts to fall. Rows are numbered as given, from 0.
 
-    ratio: Estimate  # a bound alone where the sweep shows only one side of the knee
-    choked: Flags  # the rows that are safely choked
+    Attributes
+    ----------
+    ratio : Estimate
+        The critical ratio p2/p1. It is only a bound if the sweep shows one side of the knee.
+    choked : ndarray of bool
+        The rows that are safely choked.
+    last_choked, first_fallen : int or None
+        The rows on either side of the knee.
+    exponent : float
+        k of the fitted curve: about 1 for a sharp knee, and 2 for a gentle one.
+    choked_flow : float
+        In the readings' unit, at the sweep's mean upstream pressure and temperature.
+    curve_ratio : float or None
+        The knee of the curve that `flow_at` gives; None if that curve is flat.
+    warnings : tuple of Notice
+    wild : ndarray of bool
+        The rows that are far off the curve.
+    """
+
+    ratio: Estimate
+    choked: Flags
     last_choked: int | None
     first_fallen: int | None
-    exponent: float  # k: about 1 for a sharp knee, 2 for a gentle one
-    choked_flow: float  # at the sweep's mean upstream pressure and temperature
-    curve_ratio: float | None  # the knee of the drawn curve; None for a flat one
+    exponent: float
+    choked_flow: float
+    curve_ratio: float | None
     warnings: tuple[Notice, ...] = ()
+    wild: Flags = field(default_factory=lambda: np.zeros(0, bool))
 
     def flow_at(self, ratio: ArrayLike) -> Floats:
-        """The fitted flow at each p2/p1, in the readings' unit."""
+        """The fitted curve.
+
+        Parameters
+        ----------
+        ratio : array_like
+            p2/p1, both absolute.
+
+        Returns
+        -------
+        ndarray
+            The flow, in the readings' unit.
+        """
         ratios = np.asarray(ratio, dtype=float)
         if self.curve_ratio is None:
             return np.full_like(ratios, self.choked_flow)
@@ -57,10 +101,22 @@ class _Sorted:
     size: int
     scale: float
     sweep: ScaledSweep
+    keep: Flags
 
 
 def find_critical_points(sweeps: Sequence[SweepReadings]) -> tuple[CriticalPoint, ...]:
-    """Fits w/w* = √(1 − ((r − r_c)/(1 − r_c))^k) to the sweeps of one nozzle, all together."""
+    """Fits w/w* = √(1 − ((r − r_c)/(1 − r_c))^k) to the sweeps of one nozzle, all together.
+
+    Parameters
+    ----------
+    sweeps : sequence of SweepReadings
+        One for each upstream pressure.
+
+    Returns
+    -------
+    tuple of CriticalPoint
+        One for each sweep, in the same order.
+    """
     usable = {i: each for i, sweep in enumerate(sweeps) if (each := _sort(sweep)) is not None}
     noise = _noise([each.sweep for each in usable.values()])
     knees = fit_knees([_thin(each.sweep) for each in usable.values()], noise) if usable else []
@@ -84,7 +140,8 @@ def mean_critical_ratio(points: Sequence[CriticalPoint]) -> Estimate:
 
 def _without_flow(size: int) -> CriticalPoint:
     notice = Notice("sweep-no-flow", "no point has any flow, so there is no critical ratio")
-    return CriticalPoint(Estimate(None), np.zeros(size, bool), None, None, 2, 0, None, (notice,))
+    none = np.zeros(size, bool)
+    return CriticalPoint(Estimate(None), none, None, None, 2, 0, None, (notice,), none)
 
 
 def _sort(readings: SweepReadings) -> _Sorted | None:
@@ -103,7 +160,8 @@ def _sort(readings: SweepReadings) -> _Sorted | None:
     with np.errstate(over="ignore"):
         relative = np.clip(flow[rows] / level, -1, 1e3)
     sweep = ScaledSweep(np.clip(ratio[rows], 0, 2), relative, pressure)
-    return _Sorted(rows.tolist(), len(upstream), scale, sweep)
+    keep = np.zeros(len(rows), bool) if readings.keep is None else readings.keep[rows]
+    return _Sorted(rows.tolist(), len(upstream), scale, sweep, keep)
 
 
 def _thin(sweep: ScaledSweep) -> ScaledSweep:
@@ -126,6 +184,8 @@ def _judge(each: _Sorted, knee: Knee, noise: float) -> CriticalPoint:
     wild = wild_points(each.sweep, knee, noise)
     if wild.all():
         wild = ~wild
+    off_curve = np.isin(np.arange(each.size), np.array(each.rows)[wild])
+    wild &= ~each.keep
     rows = np.array(each.rows)[~wild]
     ratio, flow = each.sweep.ratio[~wild], each.sweep.flow[~wild]
     low, value, high = (knee.quantile(p) for p in (0.025, 0.5, 0.975))
@@ -160,6 +220,7 @@ def _judge(each: _Sorted, knee: Knee, noise: float) -> CriticalPoint:
         choked_flow=float(plateau * each.scale),
         curve_ratio=curve_ratio,
         warnings=tuple(warnings),
+        wild=off_curve,
     )
 
 

@@ -59,6 +59,7 @@ def find_falls(time: Floats, pressure: Floats, choke_pressure: float) -> list[Fa
         if len(choked) >= FEWEST_ROWS:
             depth, slowing = float(y[a] - y[b]), _slowing(t[a : b + 1], y[a : b + 1])
             leads_in = n + 1 < len(spans) and _runs_into(t, y, (a, b), spans[n + 1])
+            leads_in = leads_in or _plunges(time[last:], pressure[last:], depth, rate)
             droop = depth < _LARGEST_DROOP and (slowing > LEVELS_OFF or leads_in)
             falls.append(
                 Fall(first + int(choked[0]), first + int(choked[-1]), depth, slowing, droop)
@@ -155,6 +156,12 @@ def _runs_into(t: Floats, y: Floats, span: tuple[int, int], following: tuple[int
     depth, next_depth = y[a] - y[b], y[c] - y[d]
     faster = next_depth / (t[d] - t[c]) > depth / (t[b] - t[a])
     return bool(faster and next_depth > depth and y[c] - y[b] < 0.1 * depth)
+
+
+def _plunges(time: Floats, pressure: Floats, depth: float, rate: float) -> bool:
+    """Whether a fall goes straight on into one far faster and deeper, choked or not."""
+    soon = pressure[: np.searchsorted(time, time[0] + depth / rate / 4)]
+    return len(soon) > 2 and bool(np.median(soon[-3:]) < pressure[0] * math.exp(-2 * depth))
 
 
 def _corner(

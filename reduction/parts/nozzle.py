@@ -1,12 +1,13 @@
 """The nozzle's back-pressure sweeps and its critical pressure ratio: the handout's item 1."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from reduction.arrays import Floats
+from reduction.arrays import Flags, Floats
 from reduction.experiment.model import Conditions
 from reduction.experiment.procedure import Procedure
 from reduction.files.records import NozzlePoints, Source
@@ -17,6 +18,10 @@ from reduction.parts.critical import (
     mean_critical_ratio,
 )
 from reduction.problems import NotEnoughDataError, Notice
+from reduction.standing.findings import Finding, flagged, unsettled, warning
+from reduction.standing.nozzle import FittedSweep, judge_sweep, screen_flows, screen_pressures
+from reduction.standing.points import impossible, pressure_text
+from reduction.standing.room import is_plausible_barometer, screen_temperatures
 from reduction.stats import Estimate, mean_with_limits
 from reduction.units import from_si
 
@@ -26,21 +31,36 @@ _SAME_PRESSURE = 0.03
 
 @dataclass(frozen=True)
 class Sweep:
-    """Readings at one upstream pressure, and where among them the flow starts to fall."""
+    """The readings at one upstream pressure, and where among them the flow starts to fall.
 
-    rows: NDArray[np.intp]  # of the table of points
-    readings: SweepReadings  # those rows, with absolute pressures
+    Attributes
+    ----------
+    rows : ndarray of int
+        The readings' places in the table of points, from 0. None is excluded or set aside.
+    readings : SweepReadings
+        Those rows, with absolute pressures.
+    critical : CriticalPoint
+        The fit.
+    ambient_pressure : float
+        Pa absolute.
+    procedure : Procedure or None
+        Gives the unit of `label`.
+    """
+
+    rows: NDArray[np.intp]
+    readings: SweepReadings
     critical: CriticalPoint
     ambient_pressure: float
     procedure: Procedure | None = None
 
     @property
     def upstream_pressure(self) -> Estimate:
-        """The mean, gauge."""
+        """The mean upstream pressure, Pa gauge."""
         return mean_with_limits((self.readings.upstream - self.ambient_pressure).tolist())
 
     @property
     def label(self) -> str:
+        """The sweep's name: its upstream pressure as text."""
         pressure = self.upstream_pressure.value or 0.0
         if self.procedure:
             return self.procedure.pressure_text(pressure)
@@ -48,12 +68,12 @@ class Sweep:
 
     @property
     def back_pressure(self) -> Floats:
-        """Of each reading, gauge."""
+        """The back pressure of each reading, Pa gauge."""
         return self.readings.back - self.ambient_pressure
 
     @property
     def critical_back_pressure(self) -> Estimate:
-        """Gauge."""
+        """The back pressure at which the flow starts to fall, Pa gauge."""
         ratio, upstream = self.critical.ratio, float(self.readings.upstream.mean())
         limits = (ratio.value, ratio.low, ratio.high)
         return Estimate(*(r if r is None else r * upstream - self.ambient_pressure for r in limits))
@@ -70,12 +90,29 @@ class Sweep:
 
 @dataclass(frozen=True)
 class NozzleResult:
-    """The sweeps in the order of the table, and their mean critical ratio."""
+    """The nozzle's sweeps and their mean critical ratio.
+
+    Attributes
+    ----------
+    points : NozzlePoints
+        The table as it was read.
+    sweeps : tuple of Sweep
+        In the order of the table.
+    critical_ratio : Estimate
+        The mean p2/p1 of the sweeps that show a knee.
+    warnings : tuple of Notice
+        These name every reading that is set aside.
+    """
 
     points: NozzlePoints
     sweeps: tuple[Sweep, ...]
     critical_ratio: Estimate
     warnings: tuple[Notice, ...] = ()
+
+    @property
+    def set_aside(self) -> Flags:
+        """For each of the points, whether it is set aside."""
+        return flagged(self.warnings, len(self.points.flow))
 
     @property
     def claim(self) -> Literal["met", "consistent", "not met", "undetermined"]:
@@ -92,8 +129,29 @@ class NozzleResult:
 def reduce_nozzle(
     points: NozzlePoints, ambient: Conditions, procedure: Procedure | None = None
 ) -> NozzleResult:
-    """Groups the points into sweeps and finds the critical back pressure of each."""
-    name = points.source.name
+    """Groups the points into sweeps, and finds the critical back pressure of each.
+
+    Gross blunders are set aside, unless the points are marked `keep`.
+
+    Parameters
+    ----------
+    points : NozzlePoints
+        The table of readings.
+    ambient : Conditions
+        The room. Its temperature stands in for any T₁ that is not given.
+    procedure : Procedure, optional
+        Tells which sweeps were asked for, and the unit for messages.
+
+    Returns
+    -------
+    NozzleResult
+
+    Raises
+    ------
+    NotEnoughDataError
+        If no point can be used.
+    """
+    name, size = points.source.name, len(points.flow)
     upstream = points.upstream_pressure + ambient.pressure
     back = points.back_pressure + ambient.pressure
     usable = ~points.excluded & (back > 0) & (back <= 1.02 * upstream)
@@ -102,23 +160,29 @@ def reduce_nozzle(
             f"{name}: no usable point: each is excluded, or has a back pressure above its "
             "upstream pressure (are the two columns swapped?)"
         )
-    temperature, assumed = inlet_temperature(
-        points.temperature, usable, ambient.temperature, points.source
-    )
-    warnings = [*points.warnings, *assumed]
-    if (impossible := np.flatnonzero(~usable & ~points.excluded)).size:
-        message = f"left out for an impossible back pressure: point {_numbers(impossible)}"
-        warnings.append(Notice("impossible-point", message).about(name))
+    typed, odd = screen_temperatures(points, usable, ambient.temperature, procedure)
+    temperature, assumed = inlet_temperature(typed, usable, ambient.temperature, points.source)
+    found = _impossible(points, np.flatnonzero(~usable & ~points.excluded).tolist(), procedure)
+    found += screen_pressures(points, _group(points, np.flatnonzero(usable)), procedure)
 
-    groups = _group(points, np.flatnonzero(usable))
-    readings = [SweepReadings(upstream[r], back[r], points.flow[r], temperature[r]) for r in groups]
-    found = zip(groups, readings, find_critical_points(readings), strict=True)
-    sweeps = tuple(
-        Sweep(rows, sweep, point, ambient.pressure, procedure) for rows, sweep, point in found
-    )
+    def fit() -> tuple[Sweep, ...]:
+        groups = _group(points, np.flatnonzero(usable & ~flagged(found, size)))
+        readings = [
+            SweepReadings(upstream[r], back[r], points.flow[r], temperature[r], points.keep[r])
+            for r in groups
+        ]
+        fits = zip(groups, readings, find_critical_points(readings), strict=True)
+        return tuple(Sweep(*each, ambient.pressure, procedure) for each in fits)
+
+    sweeps = fit()
+    if is_plausible_barometer(ambient.pressure):
+        found += (flows := screen_flows(points, [_as_fitted(s) for s in sweeps], procedure))
+        sweeps = fit() if flagged(flows, size).any() else sweeps
+    warnings: list[Notice] = [*points.warnings, *assumed, *odd, *found, *unsettled(points, found)]
     for sweep in sweeps:
-        warnings += [n.about(f"{name}, sweep at {sweep.label}") for n in sweep.critical.warnings]
-
+        pressure = sweep.upstream_pressure.value or 0.0
+        notices = (each.about(f"sweep at {sweep.label}") for each in sweep.critical.warnings)
+        warnings += [judge_sweep(each.about(name), pressure, procedure) for each in notices]
     mean = mean_critical_ratio([sweep.critical for sweep in sweeps])
     return NozzleResult(points, sweeps, mean, (*warnings, *_check_ratio(mean)))
 
@@ -151,8 +215,30 @@ def _group(points: NozzlePoints, rows: NDArray[np.intp]) -> list[NDArray[np.intp
     return sorted((np.sort(group) for group in groups.values()), key=lambda group: group[0])
 
 
-def _numbers(rows: NDArray[np.intp]) -> str:
-    return ", ".join(str(row + 1) for row in rows[:10]) + (" and more" if len(rows) > 10 else "")
+def _impossible(
+    points: NozzlePoints, rows: list[int], procedure: Procedure | None
+) -> list[Finding]:
+    if not rows:
+        return []
+    columns = (points.back_pressure, points.upstream_pressure)
+    back, upstream = (pressure_text(column[rows[0]], procedure) for column in columns)
+    reason = f"a back pressure of {back} is impossible with {upstream} upstream"
+    return impossible(points, rows, reason + f" (the first of {len(rows)})" * (len(rows) > 1))
+
+
+def _as_fitted(sweep: Sweep) -> FittedSweep:
+    readings, critical = sweep.readings, sweep.critical
+    upstream = float(readings.upstream.mean())
+    scale = math.sqrt(readings.temperature.mean()) / upstream
+    return FittedSweep(
+        rows=sweep.rows,
+        upstream=upstream,
+        ratio=readings.back / readings.upstream,
+        flux=readings.flow * np.sqrt(readings.temperature) / readings.upstream,
+        choked_flux=critical.choked_flow * scale if critical.choked.any() else None,
+        curve=lambda ratio: critical.flow_at(ratio) * scale,
+        wild=critical.wild,
+    )
 
 
 def _check_ratio(ratio: Estimate) -> list[Notice]:
@@ -167,4 +253,4 @@ def _check_ratio(ratio: Estimate) -> list[Notice]:
         f"A critical ratio of {ratio.value:.3f} is outside the 0.80 to 0.95 that a nozzle with a "
         f"diffuser gives. {cause}"
     )
-    return [Notice("unusual-critical-ratio", message)]
+    return [warning("unusual-critical-ratio", message, doubt=not 0.6 < ratio.value < 0.96)]

@@ -5,55 +5,119 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reduction.arrays import Flags
 from reduction.experiment.model import Apparatus, Conditions
+from reduction.experiment.procedure import Procedure
 from reduction.files.records import OrificePoints
 from reduction.flow import AIR, handout
 from reduction.problems import NotEnoughDataError, Notice
-from reduction.units import from_si
-
-_USUAL_COEFFICIENTS = (0.55, 0.72)
+from reduction.standing.findings import flagged, unsettled
+from reduction.standing.points import impossible, screen_orifice
 
 
 @dataclass(frozen=True)
 class MeterPoint:
-    """One reading, worked as in the handout's sample calculation."""
+    """One reading, worked as in the handout's sample calculation.
 
-    row: int  # of the table of points
-    differential: float  # Pa
-    flow: float  # m³/s as the meter shows it
-    upstream_density: float  # ρ₁ at room pressure + ΔP and room temperature
-    expansion_factor: float  # Eq. 8
-    discharge_coefficient: float  # Eq. 5a
-    reynolds: float  # on the bore, with room density
+    Attributes
+    ----------
+    row : int
+        Its place in the table of points, from 0.
+    differential : float
+        Pa.
+    flow : float
+        m³/s, as the flow meter shows it.
+    upstream_density : float
+        ρ₁ in kg/m³, at the room's pressure plus the differential, and the room's temperature.
+    expansion_factor : float
+        Y of Eq. 8.
+    discharge_coefficient : float
+        C_d of Eq. 5a.
+    reynolds : float
+        On the bore, with the room's density.
+    """
+
+    row: int
+    differential: float
+    flow: float
+    upstream_density: float
+    expansion_factor: float
+    discharge_coefficient: float
+    reynolds: float
 
 
 @dataclass(frozen=True)
 class OrificeMeterResult:
-    """The readings that were not excluded, in the order of the table."""
+    """The orifice meter's readings, worked out.
+
+    Attributes
+    ----------
+    readings : OrificePoints
+        The table as it was read.
+    points : tuple of MeterPoint
+        The readings that are neither excluded nor set aside, in the order of the table.
+    warnings : tuple of Notice
+        These name every reading that is set aside.
+    """
 
     readings: OrificePoints
     points: tuple[MeterPoint, ...]
     warnings: tuple[Notice, ...] = ()
 
+    @property
+    def set_aside(self) -> Flags:
+        """For each of the readings, whether it is set aside."""
+        return flagged(self.warnings, len(self.readings.flow))
+
 
 def reduce_orifice_meter(
-    readings: OrificePoints, ambient: Conditions, apparatus: Apparatus
+    readings: OrificePoints,
+    ambient: Conditions,
+    apparatus: Apparatus,
+    procedure: Procedure | None = None,
 ) -> OrificeMeterResult:
-    """C_d, Y and Re of each reading, with the meter discharging to the room."""
-    name = readings.source.name
-    points, notices = [], []
-    for row in np.flatnonzero(~readings.excluded).tolist():
-        differential, flow = float(readings.differential[row]), float(readings.flow[row])
-        if differential > 0 and flow > 0:
-            points.append(_work(row, differential, flow, ambient, apparatus))
-            notices += _check(points[-1])
-        else:
-            message = f"point {row + 1} is left out: its differential or its flow is not above zero"
-            notices.append(Notice("impossible-point", message))
-    if not points:
-        raise NotEnoughDataError(f"{name}: no usable point: each is excluded, or shows no flow")
-    warnings = (*readings.warnings, *(notice.about(name) for notice in notices))
-    return OrificeMeterResult(readings, tuple(points), warnings)
+    """C_d, Y and Re of each reading, with the meter discharging to the room.
+
+    A reading whose C_d is far from the others' is set aside, unless it is marked `keep`.
+
+    Parameters
+    ----------
+    readings : OrificePoints
+        The table of readings.
+    ambient : Conditions
+        The room.
+    apparatus : Apparatus
+        Gives the bores of the orifice and the pipe.
+    procedure : Procedure, optional
+        Gives the unit for messages.
+
+    Returns
+    -------
+    OrificeMeterResult
+
+    Raises
+    ------
+    NotEnoughDataError
+        If no reading can be used.
+    """
+    flowing = (readings.differential > 0) & (readings.flow > 0)
+    rows = np.flatnonzero(~readings.excluded & flowing).tolist()
+    if not rows:
+        raise NotEnoughDataError(
+            f"{readings.source.name}: no usable point: each is excluded, or shows no flow"
+        )
+    points = [
+        _work(row, float(readings.differential[row]), float(readings.flow[row]), ambient, apparatus)
+        for row in rows
+    ]
+    still = np.flatnonzero(~readings.excluded & ~flowing).tolist()
+    found = impossible(readings, still, "the differential or the flow is not above zero")
+    coefficients = np.array([point.discharge_coefficient for point in points])
+    found += screen_orifice(readings, rows, coefficients, procedure)
+    aside = flagged(found, len(flowing))
+    used = tuple(point for point in points if not aside[point.row])
+    warnings = (*readings.warnings, *found, *unsettled(readings, found))
+    return OrificeMeterResult(readings, used, warnings)
 
 
 def _work(
@@ -68,20 +132,3 @@ def _work(
     mass_flow = flow * AIR.density(ambient.pressure, ambient.temperature)
     reynolds = 4 * mass_flow / (math.pi * bore * AIR.viscosity(ambient.temperature))
     return MeterPoint(row, differential, flow, density, expansion, coefficient, reynolds)
-
-
-def _check(point: MeterPoint) -> list[Notice]:
-    lowest, highest = _USUAL_COEFFICIENTS
-    if lowest <= point.discharge_coefficient <= highest:
-        return []
-    cause = (
-        "Reading one leg of the manometer instead of the difference of both gives 1.41 times too "
-        "much; a half-closed tap valve, a leak or a rounded edge also raises it"
-        if point.discharge_coefficient > highest
-        else "The flow meter may not have settled, or the differential is in another unit"
-    )
-    message = (
-        f"C_d = {point.discharge_coefficient:.3f} at {from_si(point.differential, 'inH2O'):.3g} "
-        f"inH2O, where a sharp-edged orifice gives about 0.61. {cause}"
-    )
-    return [Notice("unusual-discharge-coefficient", message)]

@@ -11,31 +11,52 @@ from reduction.experiment.model import Conditions
 from reduction.experiment.procedure import Orifices, Procedure, default_procedure
 from reduction.flow import AIR, Gas, handout
 from reduction.parts.bleeddown import Run
+from reduction.parts.run_shape import measure_shape
 from reduction.problems import Notice
+from reduction.standing.assessment import verdict
+from reduction.standing.findings import Finding, Standing, warning
+from reduction.standing.runs import FittedRun, cooling_factor, explains_k_prime, judge_runs
 from reduction.stats import Estimate, mean_with_limits
 from reduction.units import from_si
 
 
 @dataclass(frozen=True)
 class TankRun:
-    """A bleed-down and the orifices that were open."""
+    """A bleed-down and the orifices that were open.
+
+    Attributes
+    ----------
+    run : Run
+        The fitted line.
+    orifices : tuple
+        Their diameters in m, with None for the unknown one.
+    note : str
+        The team's own note.
+    procedure : Procedure
+        What the run is held to. It also names the holes.
+    keep : bool
+        Whether the run counts whatever is wrong with it.
+    """
 
     run: Run
     orifices: Orifices
     note: str = ""
     procedure: Procedure = field(default_factory=default_procedure)
+    keep: bool = False
 
     @property
     def label(self) -> str:
+        """The names of the orifices."""
         return self.procedure.label(self.orifices)
 
     @property
     def known(self) -> bool:
+        """Whether the diameter of every open orifice is known."""
         return None not in self.orifices
 
     @property
     def squared_diameters(self) -> float:
-        """Σd² of the known orifices."""
+        """Σd² of the known orifices, m²."""
         return sum(d**2 for d in self.orifices if d is not None)
 
     @property
@@ -46,7 +67,17 @@ class TankRun:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The slope of one run, or the sum of the slopes of several."""
+    """The slope of one run, or the sum of the slopes of several.
+
+    Attributes
+    ----------
+    label : str
+        The orifices, in words.
+    slope : Estimate
+        Of ln P, 1/s.
+    squared_diameters : float
+        Σd², m².
+    """
 
     label: str
     slope: Estimate
@@ -55,7 +86,15 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Combination:
-    """Two or more orifices open at once, beside what it should be compared with."""
+    """Two or more orifices open at once, beside what it should be compared with.
+
+    Attributes
+    ----------
+    together : Comparison
+        The run with the orifices open at once.
+    others : tuple of Comparison
+        The sum of their own runs first, then sums and runs with other orifices.
+    """
 
     together: Comparison
     others: tuple[Comparison, ...]
@@ -63,39 +102,93 @@ class Combination:
 
 @dataclass(frozen=True)
 class Mass:
-    """Air in the tank over the procedure's span, by Eqs. 14 and 18. It is the same for any hole."""
+    """The air in the tank over the procedure's span, by Eqs. 14 and 18, for any hole.
 
-    initial: float  # kg
-    pressure_ratio: float  # absolute, end over start
+    Attributes
+    ----------
+    initial : float
+        The mass at the start pressure, kg.
+    pressure_ratio : float
+        The end pressure over the start pressure, both absolute.
+    """
+
+    initial: float
+    pressure_ratio: float
 
     @property
     def escaped_fraction(self) -> float:
+        """The share of the air that leaves."""
         return float(1 - self.pressure_ratio ** (1 / AIR.gamma))
 
     @property
     def escaped(self) -> float:
+        """The mass that leaves, kg."""
         return self.initial * self.escaped_fraction
 
     def duration(self, slope: float) -> float:
-        """Seconds from the start pressure to the end pressure, along a fitted line."""
+        """The time from the start pressure to the end pressure, along a fitted line.
+
+        Parameters
+        ----------
+        slope : float
+            Of ln P, 1/s.
+
+        Returns
+        -------
+        float
+            Seconds.
+        """
         return math.log(self.pressure_ratio) / slope
 
     def remaining(self, slope: float, time: Floats) -> Floats:
-        """The mass at each time since the start pressure, along a fitted line."""
+        """The mass in the tank, along a fitted line.
+
+        Parameters
+        ----------
+        slope : float
+            Of ln P, 1/s.
+        time : ndarray
+            Seconds since the start pressure.
+
+        Returns
+        -------
+        ndarray
+            kg.
+        """
         return self.initial * np.exp(slope * time / AIR.gamma)
 
 
 @dataclass(frozen=True)
 class TankResult:
-    """The handout's items 4 to 8."""
+    """The handout's items 4 to 8.
+
+    Attributes
+    ----------
+    runs : tuple of TankRun
+        The runs that count: those given, less any that are set aside.
+    k_prime : Estimate
+        The mean K′ of the runs with known orifices, in 1/(s m²). It is negative.
+    apparent_coefficient : float or None
+        K′ over that of an ideal hole in an isothermal tank.
+    unknown_diameter : Estimate
+        m.
+    combinations : tuple of Combination
+        One for each set of orifices that were open at once.
+    mass : Mass
+    warnings : tuple of Notice
+        Those that the runs do not already have.
+    findings : tuple of Finding
+        All that is known against the runs. Each one's `run` is a place among the runs given.
+    """
 
     runs: tuple[TankRun, ...]
-    k_prime: Estimate  # 1/(s m²), negative
-    apparent_coefficient: float | None  # K′ over that of an ideal hole in an isothermal tank
+    k_prime: Estimate
+    apparent_coefficient: float | None
     unknown_diameter: Estimate
     combinations: tuple[Combination, ...]
     mass: Mass
     warnings: tuple[Notice, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 def ideal_k_prime(volume: float, temperature: float, gas: Gas = AIR) -> float:
@@ -104,17 +197,48 @@ def ideal_k_prime(volume: float, temperature: float, gas: Gas = AIR) -> float:
     return -flow_per_pressure * gas.gas_constant * temperature / volume
 
 
-def reduce_tank(runs: Sequence[TankRun], ambient: Conditions, volume: float) -> TankResult:
-    """Everything that the handout derives from the fitted slopes."""
+def reduce_tank(
+    runs: Sequence[TankRun], ambient: Conditions, volume: float, *, judge: bool = True
+) -> TankResult:
+    """Everything that the handout derives from the fitted slopes.
+
+    A run is set aside if its slope is grossly unlike what the other runs give for its holes, or if
+    it has a fault and a sound run repeats it.
+
+    Parameters
+    ----------
+    runs : sequence of TankRun
+        The fitted runs of one tank.
+    ambient : Conditions
+        The room.
+    volume : float
+        The tank's volume, m³.
+    judge : bool
+        Give False if the pressures are known to be wrong. No run is then blamed or set aside.
+
+    Returns
+    -------
+    TankResult
+    """
     procedure = runs[0].procedure if runs else default_procedure()
-    k_prime = mean_with_limits([run.k_prime for run in runs if run.k_prime is not None])
     ideal = ideal_k_prime(volume, ambient.temperature)
+    fitted = [_as_fitted(run, volume) for run in runs] if judge else []
+    findings = judge_runs(fitted, procedure, volume, ideal)
+    given = {(notice.code, notice.message) for run in fitted for notice in run.warnings}
+    warnings = [n for each in findings for n in each.notices if (n.code, n.message) not in given]
+    runs = [
+        run
+        for index, run in enumerate(runs)
+        if verdict(f for f in findings if f.run == index).standing is not Standing.SET_ASIDE
+    ]
+    k_prime = mean_with_limits([run.k_prime for run in runs if run.k_prime is not None])
     apparent = None if k_prime.value is None else k_prime.value / ideal
     start = procedure.start_pressure + ambient.pressure
     end = procedure.end_pressure + ambient.pressure
     diameter = _unknown_diameter([run for run in runs if not run.known], k_prime)
-    warnings = [n for run in runs for n in _check_run(run, runs, ideal)]
-    warnings += _check_k_prime(k_prime, apparent, _highest_apparent(runs, volume))
+    if not explains_k_prime(fitted, findings):
+        rates = [-run.run.line.slope for run in runs if run.known]
+        warnings += _check_k_prime(k_prime, apparent, float(np.mean(rates or [0.0])), volume)
     if diameter.value is None and not all(run.known for run in runs):
         message = "The unknown diameter needs K′, and so a usable run with known orifices alone"
         warnings.append(Notice("no-k-prime", message))
@@ -126,6 +250,7 @@ def reduce_tank(runs: Sequence[TankRun], ambient: Conditions, volume: float) -> 
         combinations=_combinations([run for run in runs if run.known], procedure),
         mass=Mass(AIR.density(start, ambient.temperature) * volume, end / start),
         warnings=tuple(warnings),
+        findings=tuple(findings),
     )
 
 
@@ -183,68 +308,25 @@ def _combinations(known: Sequence[TankRun], procedure: Procedure) -> tuple[Combi
     return tuple(found)
 
 
-def _check_run(tank_run: TankRun, runs: Sequence[TankRun], ideal: float) -> list[Notice]:
-    """Where one run departs from the procedure, or from the other runs."""
-    run, procedure, notices = tank_run.run, tank_run.procedure, []
-    text, margin = procedure.pressure_text, procedure.margin
-    pressure, ambient = run.pressure, run.trace.ambient_pressure
-    ends = max(1, len(pressure) // 200)
-    start, end = (float(np.mean(rows)) - ambient for rows in (pressure[:ends], pressure[-ends:]))
-    if start < procedure.start_pressure - 2 * margin:
-        message = (
-            f"started too low, at {text(start)}. Fill to about {text(procedure.fill_pressure)}"
-        )
-        notices.append(Notice("started-low", message))
-    if end > procedure.closing_pressure + 3 * margin:
-        closing = text(procedure.closing_pressure)
-        message = f"too short: it ends at {text(end)}. Go on to {closing} or less"
-        notices.append(Notice("too-short", message))
-    elif run.line.points < 10:
-        message = f"too short: only {run.line.points} rows. Choose a faster collection rate"
-        notices.append(Notice("too-short", message))
-    if end < procedure.end_pressure - 2 * margin:
-        message = (
-            f"it runs on to {text(end)}. Since ln P curves, its slope is not quite that of a "
-            f"run stopped at {text(procedure.end_pressure)}; end its window there"
-        )
-        notices.append(Notice("too-long", message))
-    mismatch = _mismatch(tank_run, runs, ideal)
-    if mismatch:
-        notices.append(Notice("wrong-orifice", mismatch))
-    return [notice.about(run.trace.source.name) for notice in notices]
-
-
-def _mismatch(run: TankRun, runs: Sequence[TankRun], ideal: float) -> str | None:
-    if run.k_prime is None:
-        return None
-    peers = [other.k_prime for other in runs if other.k_prime is not None]
-    # Cooling spreads K′ by about 10% over the holes; the nearest wrong hole changes it by 21%.
-    if len(peers) >= 3:
-        usual, fits = float(np.median(peers)), (0.85, 1.17)
-    else:
-        usual, fits = 0.9 * ideal, (0.65, 1.35)
-    if usual >= 0 or fits[0] < run.k_prime / usual < fits[1]:
-        return None
-    suggested = run.procedure.size_text(math.sqrt(max(run.run.line.slope / usual, 0.0)))
-    return (
-        f"the slope does not fit the stated orifice ({run.label}): it is that of one hole of about "
-        f"{suggested}. Check which valves were open, and that 3B was closed"
+def _as_fitted(tank_run: TankRun, volume: float) -> FittedRun:
+    run = tank_run.run
+    return FittedRun(
+        file=run.trace.source.name,
+        orifices=tank_run.orifices,
+        slope=run.line.slope,
+        rows=run.line.points,
+        shape=measure_shape(run, tank_run.procedure, volume),
+        keep=tank_run.keep,
+        overrun=run.overrun,
+        warnings=(*run.trace.warnings, *run.warnings),
     )
 
 
-def _highest_apparent(runs: Sequence[TankRun], volume: float) -> float:
-    """The largest apparent discharge coefficient that sound holes give in these runs.
-
-    Cooling steepens a slope by up to 30% in a tank that takes in no heat. How near a run comes to
-    that depends on its rate against the wall's, which warms the air in some 45 s for each metre
-    of the tank's size, V^(1/3).
-    """
-    rates = [-run.run.line.slope for run in runs if run.known]
-    quickness = 45.0 * math.cbrt(volume) * max(float(np.mean(rates or [0.0])), 0.0)
-    return max(1.0, 0.91 * (1 + 0.3 * quickness / (quickness + 0.4)))
-
-
-def _check_k_prime(k_prime: Estimate, apparent: float | None, highest: float) -> list[Notice]:
+def _check_k_prime(
+    k_prime: Estimate, apparent: float | None, rate: float, volume: float
+) -> list[Notice]:
+    """`rate` is the runs' mean, which tells how much cooling adds to K′."""
+    highest = max(1.0, 0.91 * cooling_factor(rate, volume))
     if apparent is None or k_prime.value is None or 0.55 <= apparent <= highest:
         return []
     if apparent > 100 or 0 < apparent < 0.01:
@@ -254,7 +336,8 @@ def _check_k_prime(k_prime: Estimate, apparent: float | None, highest: float) ->
     elif apparent > 1:
         cause = (
             "No hole passes more than 1: the gas cools as it expands, which steepens the slope, "
-            "and a leak, worn holes or a smaller tank than stated add to that"
+            "and gas still warm from filling, worn holes, a smaller tank than stated or a leak add "
+            "to that"
         )
     else:
         cause = "That is low: look for a partly blocked hole, a half-open valve or a fed tank"
@@ -262,4 +345,5 @@ def _check_k_prime(k_prime: Estimate, apparent: float | None, highest: float) ->
         f"K′ = {from_si(k_prime.value, '1/(s in^2)'):.4g} 1/(s in²) means an apparent discharge "
         f"coefficient of {apparent:.3g}. {cause}"
     )
-    return [Notice("unusual-k-prime", message)]
+    # Real rigs reach 1.1, and their students can do nothing about it.
+    return [warning("unusual-k-prime", message, doubt=not 0.55 <= apparent <= 1.2 * highest)]

@@ -13,24 +13,54 @@ _SEVERAL_SECONDS = 5.0
 
 @dataclass(frozen=True)
 class Refit:
-    """A run's line after a mistake of so many seconds."""
+    """A run's line after a mistake in its time.
+
+    Attributes
+    ----------
+    seconds : float
+        The size of the mistake.
+    line : Line
+        ln(Pa absolute) against seconds.
+    slope_change : float
+        As a fraction of the proper slope.
+    """
 
     seconds: float
     line: Line
-    slope_change: float  # as a fraction of the proper slope
+    slope_change: float
 
 
 @dataclass(frozen=True)
 class TimeAxisStudy:
-    """Three mistakes made on purpose. One is None where the capture has no rows for it."""
+    """Three mistakes made on purpose. One is None if the capture has no rows for it.
 
-    shifted: Refit  # every time stamp late by the same amount
-    late: Refit | None  # recording began after the valve opened
-    early: Refit | None  # the baseline before the valve opened is fitted too
+    Attributes
+    ----------
+    shifted : Refit
+        Every time stamp is late by the same amount.
+    late : Refit or None
+        The recording began after the valve opened.
+    early : Refit or None
+        The baseline before the valve opened is fitted too.
+    """
+
+    shifted: Refit
+    late: Refit | None
+    early: Refit | None
 
 
 def study_time_axis(run: Run) -> TimeAxisStudy:
-    """Fits `run` again with its clock shifted, its start cut off, and its baseline left in."""
+    """Fits a run again with its clock shifted, its start cut off, and its baseline left in.
+
+    Parameters
+    ----------
+    run : Run
+        The proper fit.
+
+    Returns
+    -------
+    TimeAxisStudy
+    """
     time, pressure = run.trace.time - run.window[0], run.trace.pressure
 
     def refit(rows: Flags, seconds: float, shift: float = 0.0) -> Refit:
@@ -40,8 +70,9 @@ def study_time_axis(run: Run) -> TimeAxisStudy:
     delay = min(_SEVERAL_SECONDS, run.duration / 4)
     late = run.used & (time >= delay)
     # The baseline reaches back to the fill or the run before, if the file has one.
-    elsewhere = time[(time < 0) & (pressure < 0.97 * pressure[np.argmax(run.used)])]
-    baseline = (time < 0) & (time > elsewhere.max(initial=-np.inf))
+    before = (time < 0) & ~run.set_aside
+    elsewhere = time[before & (pressure < 0.97 * pressure[np.argmax(run.used)])]
+    baseline = before & (time > elsewhere.max(initial=-np.inf))
     return TimeAxisStudy(
         shifted=refit(run.used, _SEVERAL_SECONDS, shift=_SEVERAL_SECONDS),
         late=refit(late, delay) if late.sum() >= 3 and np.ptp(time[late]) else None,

@@ -158,6 +158,6 @@ def test_a_stray_result_is_warned_of_and_not_clamped(example):
 
 def test_a_slip_in_the_calibration_is_flagged(example):
     table = pd.read_csv(example / "calibration.csv", comment="#")
-    table.iloc[3, 0] += 3
+    table.iloc[3, 0] += 0.8
     table.to_csv(example / "calibration.csv", index=False)
     assert "doubtful-point" in codes(reduced(example))

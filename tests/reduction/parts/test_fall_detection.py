@@ -71,7 +71,8 @@ def test_a_spike_does_not_move_the_window():
     pressure[[50, 400]] *= 1.4
     (run,) = find_runs(trace(time, pressure))
     assert run.window == pytest.approx((20, 70), abs=1.0)
-    assert [warning.code for warning in run.warnings] == ["spikes"]
+    assert np.flatnonzero(run.set_aside).tolist() == [50, 400]
+    assert [warning.code for warning in run.warnings] == ["set-aside"] * 2
 
 
 @pytest.mark.parametrize("rows", [8, 18, 60])
@@ -82,7 +83,17 @@ def test_a_slip_among_a_few_typed_rows_is_named(rows, slip):
     assert not fit_window(trace(time, pressure, noise=0.5), 0, time[-1]).warnings
     pressure[2] *= slip
     (warning,) = fit_window(trace(time, pressure, noise=0.5), 0, time[-1]).warnings
+    assert "row 3 is set aside: the pressure at 10 s" in warning.message
+    (warning,) = fit_window(trace(time, pressure, noise=0.5), 0, time[-1], keep=True).warnings
     assert "1 row is more than 5% off the line, at 10 s," in warning.message
+
+
+def test_a_sag_before_a_dump_too_fast_to_fit_is_no_bleed_down():
+    time = np.arange(0, 16, 0.08)
+    sag = (ROOM + 16.4 * PSI) * np.exp(-0.006 * time)
+    pressure = ROOM + (sag - ROOM) * np.exp(-5 * np.maximum(time - 13, 0))
+    with pytest.raises(InputError, match=r"valve opens, near 1[23].*too few choked rows"):
+        find_runs(trace(time, pressure, noise=0.015))
 
 
 TIME = np.arange(0, 60, 0.1)
