@@ -1,12 +1,11 @@
 """Builds the simulated rig that matches a station's apparatus and procedure."""
 
-import math
 from dataclasses import replace
 
+from app.acquisition.feasibility import least_throat
 from drivers.simulated import Rig, RigSettings
 from reduction.experiment import Apparatus, Conditions, Procedure
 from reduction.experiment.procedure import Orifices
-from reduction.flow import AIR, circle_area, handout
 
 # Where the station file gives none, the unknown hole's size over the largest known hole's.
 _UNKNOWN_OVER_LARGEST = RigSettings.unknown_diameter / max(RigSettings().hole_diameters)
@@ -21,7 +20,7 @@ def rig_for(
     largest = max(filter(None, procedure.holes), default=max(RigSettings().hole_diameters))
     throat = apparatus.nozzle_throat
     if "nozzle" not in procedure.parts:  # it is then only the restriction that sets the flow
-        throat = max(throat, 1.1 * _least_throat(apparatus, procedure, room))
+        throat = max(throat, 1.1 * least_throat(apparatus, procedure))
     settings = RigSettings(
         seed=seed,
         unknown_diameter=unknown_diameter or _UNKNOWN_OVER_LARGEST * largest,
@@ -53,14 +52,3 @@ def hole_valves(rig: Rig, procedure: Procedure, orifices: Orifices) -> list[str]
     """The names of the simulated valves that open these holes of the procedure."""
     valves = dict(zip(filter(None, procedure.holes), rig.settings.hole_valves, strict=False))
     return [rig.settings.hole_valves[-1] if hole is None else valves[hole] for hole in orifices]
-
-
-def _least_throat(apparatus: Apparatus, procedure: Procedure, room: Conditions) -> float:
-    """The throat that passes the flow of the largest differential, at the supply's pressure."""
-    differential = max(procedure.differentials, default=0.0)
-    density = AIR.density(room.pressure + differential, room.temperature)
-    approach = 1 - (apparatus.orifice_bore / apparatus.pipe_bore) ** 4
-    area = RigSettings.meter_coefficient * circle_area(apparatus.orifice_bore)
-    flow = area * math.sqrt(2 * density * differential / approach)
-    supply = procedure.supply_pressure + room.pressure
-    return math.sqrt(flow * math.sqrt(room.temperature) / (handout.nozzle_constant(1.0) * supply))

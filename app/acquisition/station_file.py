@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 import configs
+from app.acquisition.feasibility import check_differentials, check_runs
 from app.acquisition.instruments import (
     FlowMeterTable,
     ManometerTable,
@@ -64,7 +65,7 @@ class _Simulation(Table):
 class _Keys(Table):
     format: Literal[1] = 1
     name: Text | None = None
-    units: Literal["lab", "si"] = "lab"
+    units: Literal["lab", "si"] | None = None
     show_answers: bool = True
     data_folder: PathText | None = None
     mains_frequency: Literal[50, 60] = 60
@@ -108,7 +109,7 @@ class StationFile:
     simulation : RigSettings or None
         The simulated rig, if any instrument's driver is "simulated".
     warnings : tuple of Notice
-        Doubts about how the file was read.
+        Doubts about how the file was read, and about whether its procedure can be done.
     procedure : Procedure
         What the students are asked to do.
     accuracies_table : mapping
@@ -273,7 +274,7 @@ def _load(path: Path, *, simulate: bool) -> StationFile:
         instruments["flow_meter"] = {"driver": "simulated"}
         config = parse_station(path, data | instruments | {"apparatus": config.apparatus_table})
     warnings = tuple(warning.about(path.name) for warning in encoding_doubts(path))
-    return replace(config, warnings=warnings)
+    return replace(config, warnings=(*warnings, *config.warnings))
 
 
 def _text(value: float, unit: str) -> str:
@@ -302,13 +303,16 @@ def parse_station(path: Path, data: Mapping[str, Any]) -> StationFile:
     apparatus = parse_apparatus(table, path.name)
     parse_accuracies(keys.accuracies, path.name)
     procedure = parse_procedure(keys.procedure, path.name)
+    # A file with no [procedure] is from a rig like the usual one; doctor questions its sizes.
+    warnings = check_runs(apparatus, procedure, path.name) if keys.procedure else []
+    warnings += check_differentials(apparatus, procedure, path.name)
     rig = rig_for(apparatus, procedure, keys.simulation.seed, keys.simulation.unknown_diameter)
     simulated = any(each.driver == "simulated" for each in (keys.transducer, *meters.values()))
     folder = keys.data_folder
     return StationFile(
         path=path,
         name=keys.name,
-        units=keys.units,
+        units=keys.units or ("si" if procedure.is_metric else "lab"),
         show_answers=keys.show_answers,
         data_folder=path.absolute().parent / Path(folder).expanduser() if folder else None,
         mains_frequency=keys.mains_frequency,
@@ -317,6 +321,7 @@ def parse_station(path: Path, data: Mapping[str, Any]) -> StationFile:
         transducer=keys.transducer,
         meters=meters,
         simulation=rig if simulated else None,
+        warnings=tuple(warnings),
         procedure=procedure,
         accuracies_table=keys.accuracies,
     )

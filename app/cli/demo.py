@@ -6,6 +6,7 @@ import click
 
 from app.cli import reduce
 from app.cli.options import units_option
+from app.cli.output import warn
 
 
 @click.command("demo")
@@ -31,6 +32,7 @@ def command(
 
     config = config or configs.SIMULATED_STATION
     station_file = load_as_simulated(config)
+    warn(station_file.warnings)
     settings = station_file.simulation
     if settings is not None and seed is not None:
         settings = replace(settings, seed=seed)

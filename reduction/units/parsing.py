@@ -47,6 +47,7 @@ _EXAMPLES = {
     Kind.TEMPERATURE: "degF, degC, K, degR",
 }
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_FRACTION = re.compile(r"^\s*(?:(\d{1,3})[ -])?(\d{1,3})/([1-9]\d{0,2})(?![\d.,/])")  # 1 1/16 in
 _THOUSANDS_OR_DECIMAL = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -161,7 +162,7 @@ def parse_quantity(text: str, kind: Kind) -> Quantity:
     Parameters
     ----------
     text : str
-        Such as "72 °F". A decimal comma is accepted unless it could mark thousands.
+        Such as "72 °F" or "1/16 in". A decimal comma is accepted unless it could mark thousands.
     kind : Kind
         What it must measure.
 
@@ -180,7 +181,7 @@ def parse_quantity(text: str, kind: Kind) -> Quantity:
     >>> round(parse_quantity("72°F", Kind.TEMPERATURE).si, 2)
     295.37
     """
-    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    match = _QUANTITY.fullmatch(_FRACTION.sub(_as_decimal, text.replace("−", "-")))
     if match is None:
         raise InputError(f"'{text}' is not a number followed by a unit of {kind}")
     number, unit = match.groups()
@@ -232,6 +233,11 @@ def parse_barometer(text: str) -> float:
     if quantity.si <= 0:
         raise InputError(f"'{text}' is not above zero")
     return quantity.si
+
+
+def _as_decimal(fraction: re.Match[str]) -> str:
+    whole, numerator, denominator = (int(part or 0) for part in fraction.groups())
+    return repr(whole + numerator / denominator)
 
 
 def _examples(*kinds: Kind) -> str:

@@ -110,3 +110,35 @@ def test_readings_of_a_part_that_the_procedure_lacks_are_still_reported(example)
         file.write('\n[procedure]\nparts = ["calibration"]\n')
     page = report_html(reduce_experiment(example, refined=False))
     assert re.findall(r'<h2 id="item-(\d)', page) == list("123456789")
+
+
+@pytest.mark.parametrize(
+    ("volume", "hole", "message"),
+    [
+        ("10.3 L", "2 in", "2.000 in would take about 0.025 s"),
+        ("2 m3", "0.5 mm", "about 13.8 hours"),
+    ],
+)
+def test_a_run_that_nobody_could_do_is_refused(volume, hole, message, tmp_path, gaslab):
+    """By hand: ln(104.7/44.7) = 0.851, over 8.6 × 10.3 L/V × d² in inches."""
+    keys = {"apparatus": {"tank_volume": volume}, "procedure": {"runs": [hole]}}
+    (config := tmp_path / "station.toml").write_text(tomlkit.dumps(keys))
+    done = gaslab("demo", tmp_path / "demo", "--config", config)
+    assert done.exit_code == 2
+    assert "station.toml: procedure.runs: " in done.stderr and message in done.stderr
+
+
+def test_a_differential_beyond_the_nozzles_flow_is_warned_of(tmp_path):
+    """By hand: the nozzle passes 2.08 g/s at 100 psig, which makes 2.8 inH₂O across 0.4 in."""
+    (config := tmp_path / "station.toml").write_text(
+        '[apparatus]\norifice_bore = "0.4 in"\npipe_bore = "1.5 in"\n'
+    )
+    (warning,) = load_as_simulated(config).warnings
+    assert re.search(r"9 inH2O cannot be reached.* about 2\.8 inH2O", warning.message)
+
+
+def test_a_metric_procedure_is_shown_in_si_unless_the_file_says_otherwise(tmp_path):
+    text = '[procedure]\nparts = ["calibration"]\ncalibration_pressures = ["1 barg", "3 barg"]\n'
+    for units, expected in (("", "si"), ('units = "lab"\n', "lab")):
+        (config := tmp_path / "station.toml").write_text(units + text)
+        assert load_as_simulated(config).units == expected

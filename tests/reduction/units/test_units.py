@@ -88,3 +88,10 @@ def test_a_barometer_is_always_absolute():
     assert parse_barometer("101,3 kPa") == pytest.approx(101_300)
     with pytest.raises(InputError, match="gauge"):
         parse_barometer("14.7 psig")
+
+
+@pytest.mark.parametrize(
+    ("text", "mm"), [("1/16 in", 1.5875), ('3/64"', 1.190625), ("1 1/2 in", 38.1)]
+)
+def test_a_drills_size_may_be_a_fraction(text, mm):
+    assert parse_quantity(text, Kind.LENGTH).si == pytest.approx(mm / 1000)
