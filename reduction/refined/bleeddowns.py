@@ -73,11 +73,22 @@ def _start_evidence(fitted: Fitted) -> list[Evidence | None]:
     Once two runs have shown how the wall behaves, the curve of another can show its own warmth.
     """
     own = [_own_evidence(fitted, i) for i in range(len(fitted.data.runs))]
-    if sum(each is not None for each in own) < 2:
-        return own
     relative = np.linalg.norm(fitted.solution.scatter[:, Outcome.START_TEMPERATURE], axis=1)
     clear = relative * fitted.data.room.temperature < _COARSEST_CURVE
-    return [each or ("other runs" if ok else None) for each, ok in zip(own, clear, strict=True)]
+    clear &= sum(each is not None for each in own) >= 2
+    return [
+        None if _reads_warmer(fitted, i) else each or ("other runs" if clear[i] else None)
+        for i, each in enumerate(own)
+    ]
+
+
+def _reads_warmer(fitted: Fitted, i: int) -> bool:
+    """Whether a thermometer that could not be fitted still suggests a tank warm from filling."""
+    probe = fitted.thermometers[i]
+    if probe is None or fitted.data.runs[i].thermometer or fitted.data.start_temperature:
+        return False
+    start = math.exp(fitted.solution.best.outcomes[i, Outcome.START_TEMPERATURE])
+    return bool(start + _WARM_TANK < probe.reading[0] < fitted.data.room.temperature + WARMEST + 5)
 
 
 def _own_evidence(fitted: Fitted, i: int) -> Evidence | None:
@@ -160,7 +171,7 @@ def _check_warmth(fit: TankFit, solution: Solution) -> list[Notice]:
     notices = []
     if names := dict.fromkeys(run.name for run in fit.runs if run.start_evidence is None):
         message = (
-            "the gas may still have been warm from filling, and no baseline or thermometer shows "
+            "the gas may still have been warm from filling, and the recording does not fix "
             f"its temperature. The limits allow for gas up to {WARMEST:.0f} K above the room, "
             "which lowers the mass and C_d. To narrow them, record 10 s with all valves closed "
             "before the run"

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+from reduction.analysis import reduce_experiment
 from reduction.files import ReadOptions
 from reduction.problems import InputError
 from reduction.units import INCH
 from tests.reduction.refined.captures import ROOM, TANK, codes, computed, model
+from tests.study.experiments import write_experiment
 
 
 def straight_after_filling(**options):
@@ -99,6 +101,21 @@ def test_a_column_that_is_not_the_gas_is_shown_but_not_used(write, spoil, reason
     assert not assert_limits_hold(refined, run).thermometer.used
     assert codes(refined) == ["temperature-unused"]
     assert reason in refined.warnings[0].message
+
+
+def test_a_slow_thermometer_still_shows_a_warm_tank_behind_a_level_baseline(write):
+    run = computed(warmth=30, wall_warmth=30)
+    refined = model(write(run.time, run.pressure, kelvins=run.thermocouple(200)))
+    assert_limits_hold(refined, run)
+    assert codes(refined) == ["temperature-unused", "warm-gas"]
+
+
+def test_other_runs_fix_the_warmth_of_one_that_has_no_baseline(tmp_path):
+    truth = write_experiment(tmp_path, 5, fault_names={"one hasty run"})
+    fit = reduce_experiment(tmp_path).refined.tank
+    assert [run.start_evidence for run in fit.runs] == ["other runs"] + ["baseline"] * 4
+    assert truth.runs[0].temperature[0] > truth.tank.room_temperature + 10
+    assert fit.runs[0].start_estimate.holds(truth.runs[0].temperature[0])
 
 
 def test_the_column_can_be_switched_off(write):
