@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from app.disk import writing
 from app.display import DisplayUnits, format_span
 from app.report.calculations import sample_calculations
 from app.report.figures import report_plots
@@ -47,7 +48,7 @@ def write_report(results: Results, out: Path, units: DisplayUnits = LAB_UNITS) -
     """
     tables = report_tables(results, units)
     drawings = {plot: plot.render(("svg", "png")) for plot in report_plots(results, units)}
-    with ReportOutput(Path(out), results.experiment) as folder:
+    with writing(Path(out)), ReportOutput(Path(out), results.experiment) as folder:
         page = folder.write("report.html", report_page(results, units, tables, drawings).encode())
         text = json.dumps(results_json(results), indent=2, allow_nan=False)
         folder.write("results.json", f"{text}\n".encode())

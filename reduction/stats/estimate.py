@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reduction.stats.distributions import t_quantile
 from reduction.units import from_si
 
 
@@ -95,9 +96,7 @@ def student_t(degrees_of_freedom: float) -> float:
     >>> round(student_t(3), 3)
     3.182
     """
-    from scipy.special import stdtrit
-
-    return float(stdtrit(degrees_of_freedom, 0.975)) if degrees_of_freedom > 0 else math.nan
+    return t_quantile(degrees_of_freedom, 0.025)
 
 
 def mean_with_limits(values: Sequence[float]) -> Estimate:
