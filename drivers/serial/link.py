@@ -28,6 +28,7 @@ _EXCHANGES_KEPT = 400
 _MAX_EXCHANGE_BYTES = 2048
 _OPEN_ATTEMPTS = 4  # Windows denies access for a moment after a port is closed or listed
 _ACCESS_DENIED, _DEVICE_NOT_FUNCTIONING = 5, 31  # Windows' error numbers
+_WINDOWS_ERROR = re.compile(r"""Error\(\d+, ['"](.*)['"], None, (\d+)\)""")
 _SERIAL_MOUSE_HINT = (
     " If there is none, Windows may have taken a streaming instrument for a mouse: untick Serial "
     "Enumerator in the port's advanced settings in Device Manager."
@@ -377,18 +378,27 @@ class Link:
             self.close()  # at once, or the adapter comes back under another name
             raise PortError(
                 f"{self.name} was unplugged, or another program took it. Plug it in again. "
-                f"(The system says: {error})"
+                + _system_text(error)
             ) from error
 
 
 def _windows_error(error: Exception) -> int | None:
     """Windows' error number. pyserial gives it only inside the text of its own error."""
-    match = re.search(r"Error\(\d+, .*, None, (\d+)\)", str(error))
-    return int(match[1]) if match else getattr(error, "winerror", None)
+    match = _WINDOWS_ERROR.search(str(error))
+    return int(match[2]) if match else getattr(error, "winerror", None)
 
 
 def _open_error_message(name: str, error: Exception) -> str:
-    return f"{_open_error_advice(name, error)} (The system says: {error})"
+    number = getattr(error, "errno", None)
+    if number in (errno.ENOENT, errno.ENXIO, errno.ENODEV) or "FileNotFoundError" in str(error):
+        return f"There is no port {name}. Plug its adapter in, or choose another in `gaslab setup`."
+    return f"{_open_error_advice(name, error)} {_system_text(error)}"
+
+
+def _system_text(error: Exception) -> str:
+    """The system's own words, without what pyserial wraps them in on Windows."""
+    match = _WINDOWS_ERROR.search(str(error))
+    return f"(Windows error {match[2]}: {match[1]})" if match else f"({error})"
 
 
 def _open_error_advice(name: str, error: Exception) -> str:
@@ -407,10 +417,5 @@ def _open_error_advice(name: str, error: Exception) -> str:
         return (
             f"You may not open {name}. Join the dialout group (`sudo usermod -aG dialout $USER`; "
             "uucp on Arch), then log in again."
-        )
-    if number in (errno.ENOENT, errno.ENXIO, errno.ENODEV) or "FileNotFoundError" in str(error):
-        return (
-            f"There is no port {name}. Plug its adapter in, or set `port` to one of those that "
-            "`gaslab doctor` lists."
         )
     return f"{name} cannot be opened as a serial port. Check `port` and its settings."

@@ -1,6 +1,7 @@
 """Pages in real headless Chromium: the system's own, which `python run.py test` installs."""
 
 import shutil
+import sys
 from contextlib import contextmanager
 
 import pytest
@@ -8,6 +9,12 @@ from playwright.sync_api import sync_playwright
 
 from run import BROWSERS
 
+# Where Windows and macOS keep theirs, off the PATH.
+_INSTALLED = [
+    "C:/Program Files/Google/Chrome/Application/chrome.exe",
+    "C:/Program Files (x86)/Microsoft/Edge/Application/msedge.exe",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+]
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-component-update"]
 # The share of each figure's pixels that are not white, as the browser paints it.
 _INK = """() => [...document.images].map(image => {
@@ -26,8 +33,10 @@ _CUT_OFF = """() => [...document.querySelectorAll("table, img, .equation > span,
 
 @contextmanager
 def chromium():
-    """Without one on the PATH, Playwright's own, whose error says how to install it."""
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    """On Linux with none on the PATH, Playwright's own, whose error says how to install it."""
+    path = next(filter(None, map(shutil.which, [*BROWSERS, *_INSTALLED])), None)
+    if path is None and sys.platform != "linux":
+        pytest.skip("needs Chrome or Edge")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=_QUIET)
 

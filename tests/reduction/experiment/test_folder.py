@@ -1,6 +1,7 @@
 import shutil
 import stat
 import zipfile
+from contextlib import suppress
 
 import pytest
 
@@ -17,9 +18,9 @@ def zipped(folder, members):
 
 
 def link(path, target):
-    try:
+    with suppress(OSError):
         path.symlink_to(target)
-    except OSError:
+    if not path.is_symlink():  # Wine reports no error, and makes none
         pytest.skip("this account may not make links")
 
 
