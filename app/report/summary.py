@@ -86,7 +86,8 @@ def headlines(results: Results, units: DisplayUnits = LAB_UNITS) -> list[Headlin
 
 def _nozzle(results: Results, units: DisplayUnits) -> Iterator[Headline]:
     if nozzle := results.nozzle:
-        for sweep in nozzle.sweeps if len(nozzle.sweeps) <= _MOST_ROWS else ():
+        sweeps = [sweep for sweep in nozzle.sweeps if len(sweep.rows) > 1]
+        for sweep in sweeps if len(sweeps) <= _MOST_ROWS else ():
             upstream = format_value(sweep.upstream_pressure.value or 0.0, units.gauge, 3)
             name = f"Critical back pressure at {upstream}"
             yield Headline(1, name, sweep.critical_back_pressure, units.gauge)

@@ -14,7 +14,7 @@ from reduction.parts.calibration import Calibration
 from reduction.parts.fall_detection import FEWEST_ROWS, LEVELS_OFF, Fall, find_falls
 from reduction.problems import InputError, NotEnoughDataError, Notice
 from reduction.standing.findings import flagged
-from reduction.standing.spikes import far_off_line, lone_spikes, screen_window, spike_findings
+from reduction.standing.spikes import far_off_line, find_spikes, screen_window, spike_findings
 from reduction.stats import Line, fit_line
 from reduction.units import from_si
 
@@ -190,7 +190,7 @@ def find_runs(trace: Trace, *, keep: bool = False) -> tuple[Run, ...]:
     NotEnoughDataError
         If there is no bleed-down. The message says why.
     """
-    spikes = lone_spikes(trace.pressure, trace.ambient_pressure, trace.choke_pressure)
+    spikes = find_spikes(trace.time, trace.pressure, trace.ambient_pressure, trace.choke_pressure)
     falls = _falls_without(trace, spikes)
     bleeddowns = [fall for fall in falls if not fall.droop]
     if not bleeddowns:
@@ -239,7 +239,7 @@ def fit_window(trace: Trace, start: float, end: float, *, keep: bool = False) ->
             f"{name}: the window {start:.12g} to {end:.12g} s holds {used.sum()} choked rows, "
             f"and a fit needs {FEWEST_ROWS}. The file runs from {time[0]:.12g} to {time[-1]:.12g} s"
         )
-    spikes = lone_spikes(trace.pressure, trace.ambient_pressure, trace.choke_pressure)
+    spikes = find_spikes(trace.time, trace.pressure, trace.ambient_pressure, trace.choke_pressure)
     return _fit_sound_rows(trace, used, inside & ~used, spikes[inside[spikes]], keep, by_hand=True)
 
 

@@ -33,9 +33,13 @@ def measure_shape(run: Run, procedure: Procedure, volume: float) -> RunShape:
         slowing = early.slope / late.slope
         error = math.hypot(_relative_error(early), _relative_error(late))
     start, end = run.end_pressures
+    first, last = np.argmax(run.used), len(run.used) - np.argmax(run.used[::-1])
+    beside = np.pad(run.set_aside, 1)[[first, last + 1]]
     return RunShape(
         start=start,
         end=end,
+        lacks_first_row=bool(beside[0]),
+        lacks_last_row=bool(beside[1]),
         rate=-shared.slope,
         rate_error=_relative_error(shared),
         slowing=slowing,

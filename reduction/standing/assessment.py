@@ -12,6 +12,7 @@ _CONSEQUENCES = frozenset(
         "areas-disagree",
         "beyond-k-curve",
         "coefficient-above-one",
+        "model-range",
         "no-k-prime",
         "no-refined-diameter",
         "no-tank-model",

@@ -22,6 +22,7 @@ _WHOLE_SWEEP = 4  # readings; fewer cannot outvote a blunder among themselves
 _OTHER_PRESSURE = 0.15  # of a sweep's P₁; no regulator sags so far
 _OTHER_FLOW = 0.1  # in ln of the choked flow per unit of P₁, between whole sweeps
 _KNEE_SHIFT = 0.04  # how far r_c may differ between sweeps
+_LEAST_RISE = 0.04  # of the choked flow; scatter gives less
 _SAME_SETTING = 0.08  # how far off its mark a regulator may be set
 # Of the line of W_DFM against W_CFN, as shares of its span.
 _USUAL_SCATTER, _LEAST_BLUNDER = 0.002, 0.02
@@ -90,10 +91,21 @@ def screen_flows(
     for sweep in (s for s in sweeps if not any(s is each for each in odd)):
         model, wild = sweep, sweep.wild & (shape_fits | ~_is_falling(sweep))
         if len(sweep.rows) < _WHOLE_SWEEP and models:
-            model = min(models, key=lambda other: abs(math.log(other.upstream / sweep.upstream)))
+            model = _nearest(models, sweep)
             wild = _off_curve_of(model, sweep)
         elif wild.sum() > max(2, len(sweep.rows) // 4):
             continue
+        others = [other for other in models if other is not sweep] or [sweep]
+        for pair in _swapped(sweep, _nearest(others, sweep)):
+            wild[pair] = False
+            flows = " and ".join(
+                f"{from_si(q, 'L/min'):.4g}" for q in points.flow[sweep.rows[pair]]
+            )
+            reason = (
+                f"the flow cannot rise with the back pressure. The readings of {flows} L/min "
+                "would fit the curve in each other's places"
+            )
+            found += blunder(points, sweep.rows[pair], "sweep-wild-point", reason)
         for index in np.flatnonzero(wild).tolist():
             row, expected = sweep.rows[index], float(model.curve(sweep.ratio)[index])
             side = "less" if sweep.flux[index] < expected else "more"
@@ -202,6 +214,23 @@ def _compare_sweeps(
         rows = np.sort(np.concatenate([sweep.rows for sweep in choked]))
         found.append(point_warning(points, rows, "sweeps-disagree", reason))
     return [choked[index] for index in places], found
+
+
+def _nearest(models: Sequence[FittedSweep], sweep: FittedSweep) -> FittedSweep:
+    return min(models, key=lambda model: abs(math.log(model.upstream / sweep.upstream)))
+
+
+def _swapped(sweep: FittedSweep, model: FittedSweep) -> list[Rows]:
+    """Neighbours on the falling curve whose flows are each other's. The fit bends to one of them,
+    so they are held against another sweep's curve."""
+    if not (sweep.choked_flux and model.choked_flux):
+        return []
+    order = np.argsort(sweep.ratio)
+    pairs = np.column_stack([order[:-1], order[1:]])
+    flux = sweep.flux[pairs] / sweep.choked_flux
+    curve = model.curve(sweep.ratio[pairs]) / model.choked_flux
+    better = np.abs(flux[:, ::-1] - curve) < np.abs(flux - curve) / 2
+    return list(pairs[(flux[:, 1] - flux[:, 0] > _LEAST_RISE) & better.all(axis=1)])
 
 
 def _is_falling(sweep: FittedSweep) -> Flags:

@@ -80,6 +80,7 @@ def _predict(
     design = np.vander((x - x[others].mean()) / np.ptp(x[others]), degree + 1)
     inverse = np.linalg.pinv(design[others])
     residuals = y - design @ (inverse @ y[others])
+    usual *= max(1, 8 / len(x))  # a few points agree closely by chance more often
     freedom = len(others) - degree - 1 + _USUAL_WEIGHT
     scatter = math.sqrt((np.sum(residuals[others] ** 2) + _USUAL_WEIGHT * usual**2) / freedom)
     leverage = np.sum((design[suspects] @ inverse) ** 2, axis=1)

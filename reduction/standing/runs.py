@@ -28,7 +28,9 @@ _WALL_TIME = 45.0
 # too steep; at the second, about 2%.
 _SETTLED, _STILL_COOLING = 0.006, 0.011
 _WAIT_AFTER_FILLING = 5.1  # wall times; the slope is then within 1%
-_EXTRA_SLOWING, _SPEEDING_UP = 1.06, 0.8  # of the early rate over the late rate
+_EXTRA_SLOWING, _SPEEDING_UP = 1.06, 0.92  # of the early rate over the late rate
+
+_CORRECT = "Correct that row, or do the run again"
 
 # K′ of a run over that of the others, once cooling is allowed for. Holes differ by a few percent.
 _FITS = (0.85, 1.17)
@@ -58,6 +60,8 @@ class RunShape:
 
     start: float  # Pa gauge
     end: float
+    lacks_first_row: bool  # it is set aside
+    lacks_last_row: bool
     rate: float  # −d ln P/dt over the pressures that all runs cover, 1/s
     rate_error: float  # the standard error of its logarithm
     slowing: float  # the rate of the first third over the rate of the last third
@@ -160,6 +164,7 @@ def judge_runs(
 def explains_k_prime(runs: Sequence[FittedRun], findings: Sequence[Finding]) -> bool:
     """Whether an unusual mean K′ is the work of a few runs that have their own warnings."""
     faulty = {each.run for each in _faults(findings)}
+    faulty |= {each.run for each in findings if each.code == "wrong-orifice"}
     known = [index in faulty for index, run in enumerate(runs) if run.area]
     return any(known) and known.count(False) >= 2
 
@@ -205,6 +210,8 @@ def _departures(
         yield warning("still-cooling", reason, run.file)
     elif shape.start < procedure.start_pressure - _START_SLACK * margin:
         reason = f"started too low, at {text(shape.start)}. Fill to about {fill}"
+        if shape.lacks_first_row:
+            reason = f"without its first row it starts too low, at {text(shape.start)}. {_CORRECT}"
         yield warning("started-low", reason, run.file)
     if shape.slowing * math.exp(4 * shape.slowing_error) < _SPEEDING_UP:
         reason = (
@@ -219,6 +226,8 @@ def _departures(
         yield warning("too-long", reason, run.file, doubt=False)
     elif shape.end > closing + _END_SLACK * margin and not fed:
         reason = f"too short: it ends at {text(shape.end)}. Go on to {text(closing)} or less"
+        if shape.lacks_last_row:
+            reason = f"without its last row it ends too soon, at {text(shape.end)}. {_CORRECT}"
         yield warning("too-short", reason, run.file)
     elif run.rows < _FEWEST_ROWS:
         reason = f"too short: only {run.rows} rows. Choose a faster collection rate"

@@ -1,5 +1,6 @@
 """Rows of a bleed-down that are spikes or mistyped."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,32 +18,24 @@ _NEAR = 0.15  # in ln P; how far a shut tank's pressure may be above the nearest
 _MOST_NAMED = 10  # more spikes than this share one warning
 
 
-def lone_spikes(pressure: Floats, ambient: float, choke_pressure: float) -> NDArray[np.intp]:
-    """The rows that the pressure jumps to and straight back from, anywhere in a capture.
+def find_spikes(
+    time: Floats, pressure: Floats, ambient: float, choke_pressure: float
+) -> NDArray[np.intp]:
+    """The rows that the pressure jumps to and soon jumps back from, anywhere in a capture.
 
     They are found before the bleed-down is, so that they cannot move its window.
     """
     if len(pressure) < 5:
         return np.zeros(0, np.intp)
-    steps = np.diff(pressure)
-    stride = len(steps) // 20_000 + 1
-    bends = np.abs(steps[1::stride] - steps[:-1:stride])
-    bends = bends[bends > 1e-9 * choke_pressure]
-    noise = 5 * float(np.median(bends)) if len(bends) > 8 else 0.0
-    rows = np.flatnonzero(np.abs(steps[:-1]) > max(FAR_OFF * choke_pressure, noise)) + 1
-    before, own, after = pressure[rows - 1], pressure[rows], pressure[rows + 1]
-    jump = np.minimum(np.abs(own - before), np.abs(own - after))
-    near = pressure[np.clip(rows[:, None] + np.arange(-3, 4), 0, len(steps))]
-    around, step = np.median(near, axis=1), np.median(np.abs(np.diff(near)), axis=1)
-    lone = (
-        ((own - before) * (own - after) > 0)
-        & (jump > np.maximum(np.maximum(FAR_OFF * before, noise), 1.5 * np.abs(before - after)))
-        & (np.abs(own - around) > np.maximum(jump / 2, 2.5 * step))
-        & (np.minimum(before, after) >= choke_pressure)
-    )
-    ends = [0] * _is_decimal_slip(pressure[:3] - ambient, choke_pressure - ambient)
-    ends += [len(steps)] * _is_decimal_slip(pressure[:-4:-1] - ambient, choke_pressure - ambient)
-    return np.union1d(rows[lone], np.array(ends, np.intp))
+    rows, last = [np.zeros(0, np.intp)], -1
+    for before, end in _excursions(pressure, choke_pressure):
+        if before > last:  # otherwise these are the sound rows between two spikes
+            rows.append(np.arange(before + 1, end + 1))
+            last = end
+    for edge in (np.arange(3), len(pressure) - 1 - np.arange(3)):
+        if _is_slip_at_edge(time[edge], pressure[edge], ambient, choke_pressure):
+            rows.append(edge[:1])
+    return np.unique(np.concatenate(rows))
 
 
 def screen_window(time: Floats, level: Floats, line: Line) -> tuple[Flags, Flags]:
@@ -96,12 +89,47 @@ def spike_findings(
     return found
 
 
-def _is_decimal_slip(gauge: Floats, lowest: float) -> bool:
-    """Whether the first of three rows at a capture's end is about ten times off the second."""
-    own, near, beyond = gauge.tolist()
-    if min(near, beyond) < lowest or abs(own - near) < 4 * abs(near - beyond):
+def _excursions(pressure: Floats, choke_pressure: float) -> list[list[int]]:
+    """For each jump that the next one undoes, the row before it and the row before the next."""
+    steps = np.diff(pressure)
+    stride = len(steps) // 20_000 + 1
+    bends = np.abs(steps[1::stride] - steps[:-1:stride])
+    bends = bends[bends > 1e-9 * choke_pressure]
+    noise = 5 * float(np.median(bends)) if len(bends) > 8 else 0.0
+    jumps = np.flatnonzero(np.abs(steps) > max(FAR_OFF * choke_pressure, noise))
+    pairs = np.column_stack([jumps[:-1], jumps[1:]])
+    brief = np.diff(jumps) <= max(1, len(steps) // 10)
+    pairs = pairs[brief & (steps[jumps[:-1]] * steps[jumps[1:]] < 0)]
+
+    away, back = pairs.T
+    before, after = pressure[away], pressure[back + 1]
+    size = np.minimum(np.abs(steps[away]), np.abs(steps[back]))
+    outside = np.column_stack([away[:, None] - np.arange(2, -1, -1), back[:, None] + [1, 2, 3]])
+    near = pressure[outside := np.clip(outside, 0, len(steps))]
+    step = np.nanmedian(np.where(np.diff(outside), np.abs(np.diff(near)), np.nan), axis=1)
+    distance = np.abs(pressure[(away + back + 1) // 2] - np.median(near, axis=1))
+    found: list[list[int]] = pairs[
+        (size > np.maximum(FAR_OFF * before, 1.5 * np.abs(before - after)))
+        & (distance > np.maximum(size / 2, 2.5 * step))
+        & (np.minimum(before, after) >= choke_pressure)
+    ].tolist()
+    return found
+
+
+def _is_slip_at_edge(time: Floats, pressure: Floats, ambient: float, choke_pressure: float) -> bool:
+    """Judges the first or last row of a capture, given with the two rows next to it."""
+    (own, near, beyond), (gap, step) = pressure.tolist(), np.diff(time).tolist()
+    if min(near, beyond) < choke_pressure or abs(own - near) < 2 * abs(near - beyond):
         return False
-    return any(0.7 < own * factor / near < 1.4 for factor in (0.01, 0.1, 10, 100))
+    moved = (factor * (own - ambient) for factor in (0.01, 0.1, 10, 100))
+    if any(0.7 < gauge / (near - ambient) < 1.4 for gauge in moved):
+        return True
+    rate = math.log(beyond / near) / step if step else 0.0
+    if own < choke_pressure or rate * abs(step) > -0.01:
+        return False  # the tank may have been empty, or filling
+    # The pressure lies between that of a shut tank and that of a fall at the same rate.
+    lowest, highest = sorted([0.0, -rate * gap])
+    return not lowest - _NEAR < math.log(own / near) < highest + _NEAR
 
 
 def _bursts(residuals: Floats, far: Flags) -> Flags:

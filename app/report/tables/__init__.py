@@ -2,7 +2,7 @@
 
 from app.display import DisplayUnits
 from app.report.table import Table
-from app.report.tables import bleeddown, meters, overview, refined
+from app.report.tables import bleeddown, meters, overview, refined, standing
 from reduction.analysis import Results
 
 __all__ = ["report_tables"]
@@ -24,6 +24,7 @@ def report_tables(results: Results, units: DisplayUnits) -> list[Table]:
     """
     tables = (
         *overview.summary_tables(results, units),
+        *standing.set_aside_tables(results, units),
         *meters.nozzle_tables(results, units),
         *meters.orifice_tables(results, units),
         *meters.transducer_tables(results, units),

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from app.display import DisplayUnits
 from app.report.published import at_readings
 from app.report.table import Column, Table
@@ -58,6 +60,7 @@ def _nozzle_readings(nozzle: NozzleResult, units: DisplayUnits) -> Table:
         Column("Temperature", points.temperature, units.temperature),
         Column("Choked", (row in choked for row in rows)),
         Column("Excluded", points.excluded),
+        Column("Set aside", nozzle.set_aside),
         Column("Note", points.notes),
     )
     return Table("nozzle-readings", "Nozzle", "Every reading of the sweeps", columns)
@@ -83,12 +86,15 @@ def transducer_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
     if not (calibration := results.calibration):
         return
     points = calibration.points
+    # A column is rounded by its largest value, so a wild point's would leave the rest as 0.
+    residuals = np.where(calibration.used, calibration.residuals, np.nan)
     columns = (
         Column("Signal", points.signal, "mV", digits=5),
         Column("Pressure", points.pressure, units.gauge),
         Column("Fitted", calibration.gauge_pressure(points.signal), units.gauge),
-        Column("Residual", calibration.residuals, units.pressure_step, digits=2),
+        Column("Residual", residuals, units.pressure_step, digits=2),
         Column("Excluded", points.excluded),
+        Column("Set aside", calibration.set_aside),
         Column("Note", points.notes),
     )
     yield Table("transducer-calibration", "Calibration", "The transducer's points", columns)

@@ -23,9 +23,10 @@ def summary_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
         Column("Verdict", (line.verdict for line in lines)),
     )
     yield Table("summary", "Summary", "Results", columns)
+    codes = {notice.message: notice.code for notice in results.warnings}
     warnings = (
-        Column("Warning", (notice.message for notice in results.warnings)),
-        Column("Code", (notice.code for notice in results.warnings)),
+        Column("Warning", codes),
+        Column("Code", codes.values()),
     )
     yield Table("warnings", "Warnings", "Warnings", warnings)
 
@@ -72,12 +73,7 @@ def _instruments(source: Source) -> str:
 
 def point_tables(results: Results) -> list[Points]:
     """The tables of readings of the parts that were done."""
-    tables = (
-        results.nozzle and results.nozzle.points,
-        results.orifice and results.orifice.readings,
-        results.calibration and results.calibration.points,
-    )
-    return [table for table in tables if table]
+    return list(results.point_tables.values())
 
 
 def _conditions(results: Results, units: DisplayUnits) -> Table:
@@ -116,7 +112,7 @@ def _left_out(results: Results) -> Table:
     for outcome in results.outcomes:
         if outcome.entry.exclude:
             rows.append((outcome.entry.file, "the run, excluded", outcome.entry.note))
-        elif not outcome.used:
+        elif outcome.fitted is None:
             rows.append((outcome.entry.file, "the run, not usable", outcome.problem or ""))
     headings = ("File", "What", "Reason given")
     columns = [Column(heading, (row[n] for row in rows)) for n, heading in enumerate(headings)]

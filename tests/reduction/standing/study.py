@@ -103,7 +103,8 @@ def only(folder, *parts):
     head, *tables = (folder / "experiment.toml").read_text().split("\n[")
     others = tuple({"calibration", "nozzle", "orifice", "bleeddown"} - set(parts))
     kept = [table for table in tables if not table.lstrip("[").startswith(others)]
-    (folder / "experiment.toml").write_text("\n[".join([head, *kept]))
+    procedure = f"procedure]\nparts = {list(parts)}\n"
+    (folder / "experiment.toml").write_text("\n[".join([head, *kept, procedure]))
     return folder
 
 
