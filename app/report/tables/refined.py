@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from app.display import DisplayUnits, format_span
+from app.display import DisplayUnits, format_span, format_value
 from app.report.runs import NamedRun, modelled_runs
 from app.report.table import Column, Table
 from reduction.analysis import Results
@@ -28,13 +28,21 @@ def refined_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
         if refined.tank.unknown:
             yield _budget("diameter-budget", "the refined diameter", refined.tank.unknown)
     if refined.orifice or refined.tank:
-        yield _accuracies(refined.accuracies_used)
+        yield _accuracies(refined.accuracies_used, units)
 
 
-def _accuracies(accuracies: tuple[Accuracy, ...]) -> Table:
+def _accuracies(accuracies: tuple[Accuracy, ...], units: DisplayUnits) -> Table:
+    """A given limit stays in the unit of its certificate."""
+    shown = {"psi": units.pressure_step, "inH2O": units.differential, "in": units.length}
+    limits = (
+        str(each)
+        if each.given or each.unit not in shown
+        else format_value(each.limit, shown[each.unit], 2)
+        for each in accuracies
+    )
     columns = (
         Column("Source", (each.name for each in accuracies)),
-        Column("95% limit", (f"± {each}" for each in accuracies)),
+        Column("95% limit", (f"± {limit}" for limit in limits)),
         Column("Origin", ("given" if each.given else "assumed" for each in accuracies)),
         Column("Key in [accuracies]", (each.key or "" for each in accuracies)),
     )
