@@ -29,7 +29,7 @@ from reduction.parts import (
     reduce_orifice_meter,
     reduce_tank,
 )
-from reduction.parts.bleeddown import end_at
+from reduction.parts.bleeddown import NoCalibrationError, end_at
 from reduction.problems import SIMULATED, InputError, NotEnoughDataError, Notice
 from reduction.standing import Assessment, Finding, Standing, check_room
 from reduction.standing.assessment import at_their_source, verdict
@@ -261,6 +261,9 @@ def _fit_entry(
     except InputError as error:
         if not (entry.exclude or isinstance(error, _TOO_LITTLE)):
             raise
+        if isinstance(error, NoCalibrationError) and experiment.calibration:
+            # The calibration's own warning says what is wrong with it.
+            return RunOutcome(entry, problem="its signal cannot be converted without a calibration")
         left_out = Notice("run-left-out", f"{error}. The run is left out", entry.file)
         warnings = (*(trace.warnings if trace else ()), left_out)
         return RunOutcome(entry, trace, problem=str(error), warnings=warnings)

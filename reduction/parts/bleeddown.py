@@ -22,6 +22,10 @@ _PLAUSIBLE_RATES = (1e-4, 5.0)  # 1/s: from hours to a fraction of a second
 _ABOUT_THE_LINE = ("implausible", "not-falling", "spikes")  # warnings that a new fit outdates
 
 
+class NoCalibrationError(NotEnoughDataError):
+    """A capture in volts, with no line to convert them."""
+
+
 @dataclass(frozen=True)
 class Trace:
     """A capture as absolute pressure against time.
@@ -147,7 +151,7 @@ def pressure_trace(
     warnings = capture.warnings
     if from_signal := capture.basis == "signal":
         if calibration is None:
-            raise NotEnoughDataError(
+            raise NoCalibrationError(
                 f"{capture.source.name} holds the transducer's signal, and turning that into "
                 "pressure needs a calibration: give --calibration FILE, or [calibration] in "
                 "experiment.toml"
@@ -191,16 +195,12 @@ def find_runs(trace: Trace, *, keep: bool = False) -> tuple[Run, ...]:
         If there is no bleed-down. The message says why.
     """
     spikes = find_spikes(trace.time, trace.pressure, trace.ambient_pressure, trace.choke_pressure)
-    falls = _falls_without(trace, spikes)
-    bleeddowns = [fall for fall in falls if not fall.droop]
-    if not bleeddowns:
-        hints = "".join(f". {n.message}" for n in trace.warnings if n.code == "implausible")
-        raise NotEnoughDataError(
-            f"{trace.source.name}: no bleed-down in it: {_why_none(trace, falls)}{hints}"
-        )
-    # A spike between two runs goes with the later one, whose baseline it is in.
-    shares = np.split(spikes, np.searchsorted(spikes, [fall.last for fall in bleeddowns[:-1]]))
-    return tuple(_fit_fall(trace, *each, keep) for each in zip(bleeddowns, shares, strict=True))
+    runs = _runs_without(trace, spikes, keep=False)
+    # A slip that shows only against the fitted curve may have moved the window too.
+    every = np.concatenate([np.flatnonzero(run.set_aside) for run in runs])
+    if len(every) > len(spikes) or (keep and len(every)):
+        return _runs_without(trace, every, keep)
+    return runs
 
 
 def fit_window(trace: Trace, start: float, end: float, *, keep: bool = False) -> Run:
@@ -256,6 +256,19 @@ def end_at(run: Run, pressure: float) -> Run:
     shorter = _fit(run.trace, used)
     carried = tuple(notice for notice in run.warnings if notice.code not in _ABOUT_THE_LINE)
     return replace(shorter, warnings=shorter.warnings + carried, overrun=run.end_pressures[1])
+
+
+def _runs_without(trace: Trace, spikes: NDArray[np.intp], keep: bool) -> tuple[Run, ...]:
+    falls = _falls_without(trace, spikes)
+    bleeddowns = [fall for fall in falls if not fall.droop]
+    if not bleeddowns:
+        hints = "".join(f". {n.message}" for n in trace.warnings if n.code == "implausible")
+        raise NotEnoughDataError(
+            f"{trace.source.name}: no bleed-down in it: {_why_none(trace, falls)}{hints}"
+        )
+    # A spike between two runs goes with the later one, whose baseline it is in.
+    shares = np.split(spikes, np.searchsorted(spikes, [fall.last + 1 for fall in bleeddowns[:-1]]))
+    return tuple(_fit_fall(trace, *each, keep) for each in zip(bleeddowns, shares, strict=True))
 
 
 def _falls_without(trace: Trace, spikes: NDArray[np.intp]) -> list[Fall]:

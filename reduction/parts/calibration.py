@@ -9,7 +9,12 @@ from reduction.experiment.procedure import Procedure
 from reduction.files.records import CalibrationPoints
 from reduction.problems import NotEnoughDataError, Notice
 from reduction.standing.findings import Finding, flagged, unsettled
-from reduction.standing.points import judge_calibration, misleads, screen_calibration
+from reduction.standing.points import (
+    determines_line,
+    judge_calibration,
+    misleads,
+    screen_calibration,
+)
 from reduction.stats import Line, fit_line
 
 _FEWEST_POINTS = 5
@@ -97,12 +102,13 @@ def calibrate(points: CalibrationPoints, procedure: Procedure | None = None) -> 
     Raises
     ------
     NotEnoughDataError
-        If no two points differ in both pressure and signal.
+        If the points are too close together, in pressure or in signal, to give a slope.
     """
     name, size, given = points.source.name, len(points.signal), ~points.excluded
-    if min(len(np.unique(column[given])) for column in (points.signal, points.pressure)) < 2:
+    if not given.any() or not determines_line(points.signal[given], points.pressure[given]):
         raise NotEnoughDataError(
-            f"{name}: a calibration needs at least two points that differ in pressure and in signal"
+            f"{name}: a calibration needs at least two points that differ in pressure and in "
+            "signal, by more than their scatter and a tenth of the pressure"
         )
     found = screen_calibration(points, procedure)
     used = given & ~flagged(found, size)

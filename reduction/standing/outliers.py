@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reduction.arrays import Flags, Floats
+from reduction.stats.distributions import t_quantile
 
 _FALSE_ALARMS = 1e-4  # the chance that a table with normal scatter has a point beyond the limit
 _USUAL_WEIGHT = 2  # the usual scatter counts as this many points beside the table's own
@@ -75,8 +76,6 @@ def _predict(
     usual: float,
 ) -> tuple[Floats, Floats]:
     """How far each suspect is from the others' polynomial, and how far chance could put it."""
-    from scipy.special import stdtrit
-
     design = np.vander((x - x[others].mean()) / np.ptp(x[others]), degree + 1)
     inverse = np.linalg.pinv(design[others])
     residuals = y - design @ (inverse @ y[others])
@@ -84,5 +83,5 @@ def _predict(
     freedom = len(others) - degree - 1 + _USUAL_WEIGHT
     scatter = math.sqrt((np.sum(residuals[others] ** 2) + _USUAL_WEIGHT * usual**2) / freedom)
     leverage = np.sum((design[suspects] @ inverse) ** 2, axis=1)
-    factor = stdtrit(freedom, 1 - _FALSE_ALARMS / 2 / len(x))
+    factor = t_quantile(freedom, _FALSE_ALARMS / 2 / len(x))
     return np.abs(residuals[suspects]), factor * scatter * np.sqrt(1 + leverage)

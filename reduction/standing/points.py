@@ -21,6 +21,7 @@ from reduction.standing.findings import (
 )
 from reduction.standing.outliers import clusters, find_outliers, robust_span
 from reduction.stats import Line, fit_line
+from reduction.stats.distributions import t_quantile
 from reduction.units import INCH_OF_WATER, PSI, STANDARD_ATMOSPHERE, from_si
 
 # Of a calibration, as shares of its span.
@@ -28,6 +29,7 @@ _USUAL_SCATTER = 0.002
 _LEAST_BLUNDER = 0.015
 _POOR_SCATTER = 0.01
 _USELESS_SCATTER = 0.03
+_LEAST_SPAN = 0.1  # of the highest reading
 _LEAST_DOUBT = 0.3 * PSI  # a manometer's last digits account for less
 _HARMLESS_TILT = 0.003  # the change in the slope that a doubtful point may make
 _PLAUSIBLE_GAINS = (0.003, 200)  # psi/mV: from an amplified 10 V output to a 10,000 psi bridge
@@ -86,7 +88,8 @@ def judge_calibration(
         matters = abs(others.slope - line.slope) > _HARMLESS_TILT * abs(line.slope)
         found.append(point_warning(points, [rows[index]], "doubtful-point", reason, doubt=matters))
     if not found and line.scatter > _POOR_SCATTER * np.ptp(pressure):
-        scatter = pressure_text(line.scatter, procedure).removesuffix("g")
+        unit = procedure.pressure_unit[:-1] if procedure else "psi"
+        scatter = f"{float(f'{from_si(line.scatter, unit):.2g}'):g} {unit}"
         reason = (
             f"the points scatter by {scatter} about the line. Look for a mistyped number, let the "
             "pressure settle before each reading, and check the transducer's supply"
@@ -95,6 +98,16 @@ def judge_calibration(
     if _is_scattered(line, pressure):
         return [replace(each, standing=Standing.DOUBTFUL) for each in found]
     return found + [each.about(name) for each in _check_units(line, pressure, procedure)]
+
+
+def determines_line(signal: Floats, pressure: Floats) -> bool:
+    """Whether the points lie far enough apart, in both pressure and signal, to give a slope."""
+    spread = np.ptp(pressure) > _LEAST_SPAN * np.abs(pressure).max()
+    line = fit_line(signal, pressure) if spread and np.ptp(signal) else None
+    if line is None:
+        return False
+    dead = np.ptp(signal) < _LEAST_SPAN * np.abs(signal).max()
+    return not (dead and line.points > 2 and line.slope_estimate.holds(0.0))
 
 
 def misleads(line: Line, pressure: Floats, warnings: Sequence[Notice]) -> bool:
@@ -157,15 +170,13 @@ def _is_scattered(line: Line, pressure: Floats) -> bool:
 
 def _fail_outlier_test(line: Line, signal: Floats, pressure: Floats) -> Flags:
     """Each residual against the scatter of the other points, at 1% for the whole table."""
-    from scipy.special import stdtrit
-
     n = line.points
     if n < 5 or len(np.unique(signal)) < 3:
         return np.zeros(n, dtype=bool)
     residuals = pressure - line.at(signal)
     freedom = np.maximum(1 - 1 / n - (signal - line.x_mean) ** 2 / line.x_spread, 1e-12)
     others = np.maximum(np.sum(residuals**2) - residuals**2 / freedom, 0) / (n - 3)
-    limit = stdtrit(n - 3, 1 - 0.005 / n) * np.sqrt(others * freedom)
+    limit = t_quantile(n - 3, 0.005 / n) * np.sqrt(others * freedom)
     far: Flags = np.abs(residuals) > np.maximum(limit, _LEAST_DOUBT * freedom)
     return far
 

@@ -79,6 +79,22 @@ def test_a_calibration_beyond_repair_is_the_only_thing_blamed(tank):
     assert not results.standing.trusted("calibration") and not results.standing.trusted("bleeddown")
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "50,42.31 50,42.30 51.5,42.30 50,42.32 50,42.29",
+        "20,0.71 40,0.69 60,0.72 80,0.70",  # the transducer's valve was shut
+    ],
+)
+def test_points_that_give_no_slope_convert_nothing(tank, rows):
+    (tank / "calibration.csv").write_text(
+        "\n".join(["pressure (psig),signal (mV)", *rows.split(), ""])
+    )
+    results = reduced(tank)
+    assert (results.calibration, results.tank) == (None, None)
+    assert codes(results) == ["part-missing"] * 2
+
+
 @pytest.mark.parametrize("count", [4, 5, 8, 20])
 @pytest.mark.parametrize("scatter", [0.02, 0.3, 1.0])
 def test_ordinary_scatter_is_never_trimmed(count, scatter):
