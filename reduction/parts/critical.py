@@ -1,7 +1,7 @@
 """The back pressure at which a nozzle stops being choked, fitted to its sweeps.
 
-The knee makes the likelihood lopsided and often flat-topped, so it is summed on a grid and no
-linearised error is taken. Past the knee (w/w*)² = 1 − fall(x), with x = (r − r_c)/(1 − r_c).
+The knee makes the likelihood asymmetric and often flat-topped, so it is summed on a grid and not
+linearised. Past the knee (w/w*)² = 1 − fall(x), with x = (r − r_c)/(1 − r_c).
 """
 
 import math
@@ -21,20 +21,20 @@ _USUAL_NOISE = 0.004  # of a flow reading; counts as two readings beside the swe
 _LEAST_FALL = 0.01
 _MOST_POINTS = 60  # a logged sweep is averaged down to this many
 
-STEP = 0.003
-RATIOS = np.arange(0.3, 0.99, STEP)
-EXPONENTS = np.linspace(0.8, 2.6, 19)  # fall = x^k: the fitted curve
-# fall = (1 − c)·x + c·x² joins the same two knees by another road. Summing over both families
-# keeps the limits from resting on one curve's behaviour between the points.
+_STEP = 0.003
+_RATIOS = np.arange(0.3, 0.99, _STEP)
+_EXPONENTS = np.linspace(0.8, 2.6, 19)  # fall = x^k: the fitted curve
+# fall = (1 − c)·x + c·x² is a second family of curves from a sharp knee to a gentle one. Summing
+# over both keeps the limits from depending on one curve's shape between the points.
 _BLENDS = np.linspace(0.1, 0.9, 9)
-_SHAPE_PRIOR = np.concatenate([np.full(len(x), 0.5 / len(x)) for x in (EXPONENTS, _BLENDS)])
+_SHAPE_PRIOR = np.concatenate([np.full(len(x), 0.5 / len(x)) for x in (_EXPONENTS, _BLENDS)])
 
 # (error of a pressure reading, misfit as a share of the fall): good gauges, and poor ones.
 _GRADES = ((0.08 * PSI, 0.01), (0.35 * PSI, 0.04))
 _WILD = 0.002  # chance that a reading is a slip and says nothing
 _DRIFTS = np.linspace(-0.1, 0.1, 17)  # dr_c/d ln P₁
 _USUAL_DRIFT = 0.04
-_SCATTERS = ((0.003, 0.6), (0.012, 0.25), (0.05, 0.15))  # of r_c about its drift, and the odds
+_SCATTERS = ((0.003, 0.6), (0.012, 0.25), (0.05, 0.15))  # of r_c about its drift, and its chance
 
 
 @dataclass(frozen=True)
@@ -109,11 +109,11 @@ class CriticalPoint:
         ratios = np.asarray(ratio, dtype=float)
         if self.curve_ratio is None:
             return np.full_like(ratios, self.choked_flow)
-        return self.choked_flow * flow_fraction(ratios, self.curve_ratio, self.exponent)
+        return self.choked_flow * _flow_fraction(ratios, self.curve_ratio, self.exponent)
 
 
 @dataclass(frozen=True)
-class ScaledSweep:
+class _ScaledSweep:
     """A sweep by rising r, its flow scaled by √T₁/P₁ and then to about 1 where choked."""
 
     ratio: Floats
@@ -122,26 +122,26 @@ class ScaledSweep:
 
 
 @dataclass(frozen=True)
-class Knee:
+class _Knee:
     """The distribution of one sweep's critical ratio, and the curve through its median."""
 
-    cumulative: Floats  # probability up to the far edge of each cell of RATIOS
+    cumulative: Floats  # probability up to the far edge of each cell of _RATIOS
     exponent: float
     plateau: float
 
     def quantile(self, probability: float) -> float:
-        edges = np.append(RATIOS, RATIOS[-1] + STEP) - STEP / 2
+        edges = np.append(_RATIOS, _RATIOS[-1] + _STEP) - _STEP / 2
         return round(float(np.interp(probability, np.append(0, self.cumulative), edges)), 6)
 
 
 @dataclass(frozen=True)
 class _Sorted:
-    """A sweep's usable rows, and what undoes their scaling."""
+    """A sweep's usable rows, sorted by ratio, and the factor that gives back their flows."""
 
     rows: list[int]
     size: int
     scale: float
-    sweep: ScaledSweep
+    sweep: _ScaledSweep
     keep: Flags
 
 
@@ -160,15 +160,15 @@ def find_critical_points(sweeps: Sequence[SweepReadings]) -> tuple[CriticalPoint
     """
     usable = {i: each for i, sweep in enumerate(sweeps) if (each := _sort(sweep)) is not None}
     noise = _noise([each.sweep for each in usable.values()])
-    knees = fit_knees([_thin(each.sweep) for each in usable.values()], noise) if usable else []
-    found = {i: _judge(usable[i], knee, noise) for i, knee in zip(usable, knees, strict=True)}
+    knees = _fit_knees([_thin(each.sweep) for each in usable.values()], noise) if usable else []
+    found = {i: _locate(usable[i], knee, noise) for i, knee in zip(usable, knees, strict=True)}
     return tuple(found.get(i) or _without_flow(len(sweep.flow)) for i, sweep in enumerate(sweeps))
 
 
 def mean_critical_ratio(points: Sequence[CriticalPoint]) -> Estimate:
     """The mean of the sweeps that show a knee, with limits that allow for their common error.
 
-    Sweeps that were fitted together err together, so their scatter alone would promise too much.
+    Sweeps that are fitted together share errors, so their scatter alone gives too narrow limits.
     """
     found = [(r.value, r.low, r.high) for p in points if (r := p.ratio).value is not None]
     if not found:
@@ -200,20 +200,20 @@ def _sort(readings: SweepReadings) -> _Sorted | None:
     scale = level * pressure / math.sqrt(temperature[rows].mean())
     with np.errstate(over="ignore"):
         relative = np.clip(flow[rows] / level, -1, 1e3)
-    sweep = ScaledSweep(np.clip(ratio[rows], 0, 2), relative, pressure)
+    sweep = _ScaledSweep(np.clip(ratio[rows], 0, 2), relative, pressure)
     keep = np.zeros(len(rows), bool) if readings.keep is None else readings.keep[rows]
     return _Sorted(rows.tolist(), len(upstream), scale, sweep, keep)
 
 
-def _thin(sweep: ScaledSweep) -> ScaledSweep:
+def _thin(sweep: _ScaledSweep) -> _ScaledSweep:
     if len(sweep.ratio) <= _MOST_POINTS:
         return sweep
     groups = np.array_split(np.column_stack([sweep.ratio, sweep.flow]), _MOST_POINTS)
     ratio, flow = np.array([np.median(group, axis=0) for group in groups]).T
-    return ScaledSweep(ratio, flow, sweep.upstream)
+    return _ScaledSweep(ratio, flow, sweep.upstream)
 
 
-def _noise(sweeps: Sequence[ScaledSweep]) -> float:
+def _noise(sweeps: Sequence[_ScaledSweep]) -> float:
     """The relative scatter of one reading, from the steps between neighbours on the plateaus."""
     steps = np.concatenate([[], *(np.diff(s.flow[abs(s.flow - 1) < 0.08]) for s in sweeps)])
     steps = abs(steps) / math.sqrt(2)
@@ -221,8 +221,8 @@ def _noise(sweeps: Sequence[ScaledSweep]) -> float:
     return math.sqrt((float(np.sum(steps**2)) + 2 * _USUAL_NOISE**2) / (len(steps) + 2))
 
 
-def _judge(each: _Sorted, knee: Knee, noise: float) -> CriticalPoint:
-    wild = wild_points(each.sweep, knee, noise)
+def _locate(each: _Sorted, knee: _Knee, noise: float) -> CriticalPoint:
+    wild = _wild_points(each.sweep, knee, noise)
     if wild.all():
         wild = ~wild
     off_curve = np.isin(np.arange(each.size), np.array(each.rows)[wild])
@@ -230,7 +230,7 @@ def _judge(each: _Sorted, knee: Knee, noise: float) -> CriticalPoint:
     rows = np.array(each.rows)[~wild]
     ratio, flow = each.sweep.ratio[~wild], each.sweep.flow[~wild]
     low, value, high = (knee.quantile(p) for p in (0.025, 0.5, 0.975))
-    held = _count_held(flow, max(int(np.sum(ratio <= low)), 1), noise)
+    held = _count_choked(flow, max(int(np.sum(ratio <= low)), 1), noise)
     warnings = [_wild_notice(each.sweep.ratio[wild])] if wild.any() else []
 
     plateau, curve_ratio = knee.plateau, None
@@ -265,8 +265,8 @@ def _judge(each: _Sorted, knee: Knee, noise: float) -> CriticalPoint:
     )
 
 
-def _count_held(flow: Floats, surely_choked: int, noise: float) -> int:
-    """How many points come before the flow falls for good."""
+def _count_choked(flow: Floats, surely_choked: int, noise: float) -> int:
+    """How many points come before the flow's lasting fall."""
     fall = 1 - flow / max(float(np.median(flow[:surely_choked])), 1e-9)
     scatter = noise * math.sqrt(1 + 1 / surely_choked)
     if fall[-1] < max(4 * scatter, _LEAST_FALL):
@@ -280,12 +280,12 @@ def _wild_notice(ratios: Floats) -> Notice:
     return Notice("sweep-wild-point", f"{message}; check the reading")
 
 
-def flow_fraction(ratio: Floats, critical: float, exponent: float) -> Floats:
+def _flow_fraction(ratio: Floats, critical: float, exponent: float) -> Floats:
     """w/w* = √(1 − ((r − r_c)/(1 − r_c))^k): 1 up to r_c, and 0 from r = 1."""
     return np.sqrt(1 - np.clip((ratio - critical) / (1 - critical), 0, 1) ** exponent)
 
 
-def fit_knees(sweeps: Sequence[ScaledSweep], noise: float) -> list[Knee]:
+def _fit_knees(sweeps: Sequence[_ScaledSweep], noise: float) -> list[_Knee]:
     """One knee a sweep. They share a shape, and r_c drifts smoothly with P₁ as far as they agree.
 
     `noise` is the relative scatter of one flow reading.
@@ -301,27 +301,28 @@ def fit_knees(sweeps: Sequence[ScaledSweep], noise: float) -> list[Knee]:
         cumulative /= cumulative[-1]
         cell = int(np.searchsorted(cumulative, 0.5))
         by_shape = joint[:, cell].reshape(len(_GRADES), -1).sum(axis=0)
-        shape = int(np.argmax(by_shape[: len(EXPONENTS)]))
-        knees.append(Knee(cumulative, round(EXPONENTS[shape].item(), 6), plateaus[shape, cell]))
+        shape = int(np.argmax(by_shape[: len(_EXPONENTS)]))
+        knees.append(_Knee(cumulative, round(_EXPONENTS[shape].item(), 6), plateaus[shape, cell]))
     return knees
 
 
-def wild_points(sweep: ScaledSweep, knee: Knee, noise: float) -> Flags:
+def _wild_points(sweep: _ScaledSweep, knee: _Knee, noise: float) -> Flags:
     """The points that lie far off the curve, wherever in its limits the knee may be."""
     lowest, highest = (
-        knee.plateau * flow_fraction(sweep.ratio + shift, knee.quantile(probability), knee.exponent)
+        knee.plateau
+        * _flow_fraction(sweep.ratio + shift, knee.quantile(probability), knee.exponent)
         for probability, shift in ((0.025, 0.01), (0.975, -0.01))
     )
     margin = max(6 * noise, 0.02) * knee.plateau + 0.3 * (knee.plateau - lowest)
     return (sweep.flow < lowest - margin) | (sweep.flow > highest + margin)
 
 
-def _likelihood(sweep: ScaledSweep, noise: float) -> tuple[Floats, Floats]:
+def _likelihood(sweep: _ScaledSweep, noise: float) -> tuple[Floats, Floats]:
     """The likelihood by (grade and shape, r_c), and the choked flow by (shape, r_c)."""
     single = np.float32  # twice as fast, and the data have three digits
-    reach = (1 - RATIOS).astype(single)
+    reach = (1 - _RATIOS).astype(single)
     x = np.clip(1 - (1 - sweep.ratio[:, None, None]).astype(single) / reach, 1e-6, 1)
-    k, c = EXPONENTS[:, None].astype(single), _BLENDS[:, None].astype(single)
+    k, c = _EXPONENTS[:, None].astype(single), _BLENDS[:, None].astype(single)
     power = np.exp(k * np.log(x))
     left = np.maximum(1 - np.concatenate([power, x * (1 - c + c * x)], axis=1), 1e-6)
     steepness = np.concatenate([k * power / x, 1 - c + 2 * c * x], axis=1) * (x > 1e-6) / reach
@@ -330,7 +331,7 @@ def _likelihood(sweep: ScaledSweep, noise: float) -> tuple[Floats, Floats]:
 
     variances = []
     for pressure_error, misfit in _GRADES:
-        shift = float(np.hypot(1.4 * pressure_error / sweep.upstream, STEP / 4))
+        shift = float(np.hypot(1.4 * pressure_error / sweep.upstream, _STEP / 4))
         from_pressure = np.sqrt(left + steepness * shift) - curve
         variances.append(noise**2 + from_pressure**2 + (misfit * (1 - curve)) ** 2)
 
@@ -357,11 +358,11 @@ def _pool(likelihood: Floats, log_pressure: Floats) -> Floats:
     kept = evidence > evidence.max() - 14
     own = likelihood[:, kept]
 
-    cells = np.arange(len(RATIOS))
-    shifts = np.rint(np.outer(_DRIFTS, log_pressure) / STEP).astype(int)
+    cells = np.arange(len(_RATIOS))
+    shifts = np.rint(np.outer(_DRIFTS, log_pressure) / _STEP).astype(int)
     pooled, total = np.zeros_like(own), -np.inf
     for scatter, odds in _SCATTERS:
-        kernel = np.exp(-0.5 * np.minimum(((RATIOS[:, None] - RATIOS) / scatter) ** 2, 100))
+        kernel = np.exp(-0.5 * np.minimum(((_RATIOS[:, None] - _RATIOS) / scatter) ** 2, 100))
         kernel = kernel / kernel[len(cells) // 2].sum() + 1e-3 / len(cells)
         blurred = own @ kernel
         logs = np.log(blurred)
@@ -383,4 +384,4 @@ def _pool(likelihood: Floats, log_pressure: Floats) -> Floats:
 
 
 def _shifted(table: Floats, cells: int) -> Floats:
-    return np.take(table, np.arange(len(RATIOS)) + cells, axis=1, mode="clip")
+    return np.take(table, np.arange(len(_RATIOS)) + cells, axis=1, mode="clip")

@@ -58,9 +58,11 @@ def find_falls(time: Floats, pressure: Floats, choke_pressure: float) -> list[Fa
         choked = np.flatnonzero(pressure[first : last + 1] >= choke_pressure)
         if len(choked) >= FEWEST_ROWS:
             depth, slowing = float(y[a] - y[b]), _slowing(t[a : b + 1], y[a : b + 1])
-            leads_in = n + 1 < len(spans) and _runs_into(t, y, (a, b), spans[n + 1])
-            leads_in = leads_in or _plunges(time[last:], pressure[last:], depth, rate)
-            droop = depth < _LARGEST_DROOP and (slowing > LEVELS_OFF or leads_in)
+            precedes_run = n + 1 < len(spans) and _runs_into(t, y, (a, b), spans[n + 1])
+            precedes_run = precedes_run or _turns_into_dump(
+                time[last:], pressure[last:], depth, rate
+            )
+            droop = depth < _LARGEST_DROOP and (slowing > LEVELS_OFF or precedes_run)
             falls.append(
                 Fall(first + int(choked[0]), first + int(choked[-1]), depth, slowing, droop)
             )
@@ -82,7 +84,7 @@ def _steady_spans(t: Floats, y: Floats, noise: float) -> list[tuple[int, int]]:
             continue
         rate = _typical_rate(t[peak : trough + 1], y[peak : trough + 1])
         a, b = _faster_than(t, y, peak, trough, rate)
-        if pause := _lull(t[a : b + 1], y[a : b + 1], _PAUSE_TILT * rate, noise):
+        if pause := _slow_stretch(t[a : b + 1], y[a : b + 1], _PAUSE_TILT * rate, noise):
             middle = a + sum(pause) // 2
             pending += [(low, middle), (middle, high)]
         elif b > a:
@@ -130,20 +132,20 @@ def _faster_than(t: Floats, y: Floats, peak: int, trough: int, rate: float) -> t
 
 def _end_of_droop(t: Floats, y: Floats, rate: float, noise: float) -> int:
     """Just after a fast fill, a closed tank sags as quickly as a small hole would empty it. The
-    sag gives itself away by slowing down before the valve opens."""
+    sag is recognised by its slowing down before the valve opens."""
     early = int(np.argmax(y < y[0] - min(_LARGEST_DROOP, 0.4 * (y[0] - y[-1]))))
-    lull = _lull(t[:early], y[:early], _OPENING_TILT * rate, noise)
-    return lull[1] if lull else 0
+    pause = _slow_stretch(t[:early], y[:early], _OPENING_TILT * rate, noise)
+    return pause[1] if pause else 0
 
 
-def _lull(t: Floats, y: Floats, rate: float, noise: float) -> tuple[int, int] | None:
+def _slow_stretch(t: Floats, y: Floats, rate: float, noise: float) -> tuple[int, int] | None:
     """The clearest stretch inside a fall that is slower than `rate`."""
     changes = np.diff(t[1:][np.diff(y) != 0])
     if not len(changes):
         return None
     tilted = y + rate * (t - t[0])
     start, end = _deepest(-tilted)
-    # A coarse or slow converter holds each reading for a while, which is no lull.
+    # A coarse or slow converter holds each reading for a while, which is no pause.
     shortest = max(0.03 * (t[-1] - t[0]), 3.5 * float(np.median(changes)))
     if end - start > 1 and t[end] - t[start] > shortest and tilted[end] - tilted[start] > 5 * noise:
         return start, end
@@ -158,7 +160,7 @@ def _runs_into(t: Floats, y: Floats, span: tuple[int, int], following: tuple[int
     return bool(faster and next_depth > depth and y[c] - y[b] < 0.1 * depth)
 
 
-def _plunges(time: Floats, pressure: Floats, depth: float, rate: float) -> bool:
+def _turns_into_dump(time: Floats, pressure: Floats, depth: float, rate: float) -> bool:
     """Whether a fall goes straight on into one far faster and deeper, choked or not."""
     soon = pressure[: np.searchsorted(time, time[0] + depth / rate / 4)]
     return len(soon) > 2 and bool(np.median(soon[-3:]) < pressure[0] * math.exp(-2 * depth))
@@ -181,7 +183,7 @@ def _corner(
     smooth = _median_of_five(y)
     y = np.where(np.abs(y - smooth) > 5 * _noise(y) + abs(bend) * 2 * (t[1] - t[0]), smooth, y)
 
-    # With the best single line taken out of both, a hinge's worth is its projection on the data.
+    # With the best single line taken out of both, a hinge's gain is its projection on the data.
     knots = np.linspace(t[0], t[-1], 402)[1:-1]
     hinges = _detrended(t, np.maximum(t - knots[:, None], 0))
     y = _detrended(t, y[None, :])[0]
