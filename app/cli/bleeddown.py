@@ -13,6 +13,7 @@ from app.cli.options import (
     barometer,
     file_argument,
     quantity,
+    range_option,
     reading_option,
     sheet_option,
     units_option,
@@ -43,6 +44,7 @@ _EVIDENCE = {
 @click.option("--temperature-column", metavar="NAME", help='Of the gas in the tank, or "none".')
 @click.option("--temperature-unit", metavar="UNIT", help="Of that column: degF, degC, K.")
 @sheet_option
+@range_option
 @click.option("--rate", metavar="HZ", type=float, help="Rows a second, for a file with no times.")
 @click.option(
     "--calibration",
@@ -66,6 +68,7 @@ _EVIDENCE = {
 @click.option(
     "--window", metavar="T0 T1", type=(float, float), help="Fit these seconds of the file's clock."
 )
+@click.option("--keep", is_flag=True, help="Fit spikes and mistyped rows too.")
 @click.option("--plot", metavar="F", type=click.Path(path_type=Path), help="A PNG, SVG or PDF.")
 @units_option
 @json_option
@@ -80,6 +83,7 @@ def command(
     accuracy: tuple[tuple[str, str], ...],
     gas: str,
     window: tuple[float, float] | None,
+    keep: bool,
     plot: Path | None,
     units: str,
     as_json: bool,
@@ -108,6 +112,7 @@ def command(
         calibration=calibration,
         gas=find_gas(gas),
         window=window,
+        keep=keep,
         temperature=quantity("--temperature", temperature, Kind.TEMPERATURE),
         volume=quantity("--volume", volume, Kind.VOLUME),
         diameter=quantity("--diameter", diameter, Kind.LENGTH),

@@ -5,7 +5,14 @@ from typing import Any
 
 import click
 
-from app.cli.options import ambient_option, barometer, file_argument, sheet_option, units_option
+from app.cli.options import (
+    ambient_option,
+    barometer,
+    file_argument,
+    range_option,
+    sheet_option,
+    units_option,
+)
 from app.cli.output import json_option, print_json, print_table, warn
 
 
@@ -16,6 +23,7 @@ from app.cli.output import json_option, print_json, print_table, warn
 @click.option("--unit", metavar="UNIT", help="Unit of the pressures, such as psig.")
 @click.option("--signal-unit", metavar="UNIT", help="Unit of the signals: mV or V.")
 @sheet_option
+@range_option
 @ambient_option
 @units_option
 @json_option
@@ -24,7 +32,7 @@ def command(
 ) -> None:
     """Fit the transducer's line to a table of pressures and signals."""
     from app.display import UNIT_SYSTEMS, format_estimate, format_value
-    from reduction.analysis import calibration_json
+    from reduction.analysis import calibration_json, set_aside_json
     from reduction.documents import document
     from reduction.files import ReadOptions, read_calibration
     from reduction.parts import calibrate
@@ -38,7 +46,13 @@ def command(
     warnings = [*[SIMULATED] * simulated, *warnings, *calibration.warnings]
     warn(warnings)
     if as_json:
-        print_json(document(calibration_json(calibration) | {"simulated": simulated}, warnings))
+        print_json(
+            document(
+                calibration_json(calibration)
+                | {"simulated": simulated, "set_aside": set_aside_json(warnings)},
+                warnings,
+            )
+        )
         return
     line, shown = calibration.line, UNIT_SYSTEMS[units]
     click.echo(f"pressure = slope × signal + intercept, from {line.points} points (95% limits)")

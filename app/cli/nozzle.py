@@ -1,10 +1,19 @@
 """`gaslab nozzle`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
-from app.cli.options import ambient_option, barometer, file_argument, sheet_option, units_option
+from app.cli.options import (
+    ambient_option,
+    barometer,
+    file_argument,
+    range_option,
+    sheet_option,
+    sweep_options,
+    units_option,
+)
 from app.cli.output import json_option, print_json, print_table, warn
 
 
@@ -12,20 +21,17 @@ from app.cli.output import json_option, print_json, print_table, warn
 @file_argument
 @ambient_option
 @click.option("--unit", metavar="UNIT", help="Unit of both pressure columns, such as psig.")
+@sweep_options
 @sheet_option
+@range_option
 @units_option
 @json_option
 def command(
-    file: Path,
-    ambient_pressure: str | None,
-    unit: str | None,
-    sheet: str | None,
-    units: str,
-    as_json: bool,
+    file: Path, ambient_pressure: str | None, units: str, as_json: bool, **reading: Any
 ) -> None:
     """Find the critical pressure ratio of each sweep in a table."""
     from app.display import UNIT_SYSTEMS, format_estimate, format_value
-    from reduction.analysis import nozzle_json
+    from reduction.analysis import nozzle_json, set_aside_json
     from reduction.documents import document
     from reduction.experiment.model import ROOM_TEMPERATURE, Conditions
     from reduction.files import ReadOptions, read_nozzle_points
@@ -33,13 +39,19 @@ def command(
     from reduction.problems import SIMULATED
 
     ambient, warnings = barometer(ambient_pressure)
-    points = read_nozzle_points(file, ReadOptions(unit=unit, sheet=sheet), ambient=ambient)
+    points = read_nozzle_points(file, ReadOptions(**reading), ambient=ambient)
     nozzle = reduce_nozzle(points, Conditions(ambient, ROOM_TEMPERATURE))
     simulated = points.source.simulated
     warnings = [*[SIMULATED] * simulated, *warnings, *nozzle.warnings]
     warn(warnings)
     if as_json:
-        print_json(document(nozzle_json(nozzle) | {"simulated": simulated}, warnings))
+        print_json(
+            document(
+                nozzle_json(nozzle)
+                | {"simulated": simulated, "set_aside": set_aside_json(warnings)},
+                warnings,
+            )
+        )
         return
     gauge = UNIT_SYSTEMS[units].gauge
     rows = [

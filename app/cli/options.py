@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -36,6 +36,9 @@ file_argument = click.argument("file", type=click.Path(path_type=Path))
 sheet_option = click.option(
     "--sheet", metavar="NAME", help="Sheet of a workbook, by name or number from 1."
 )
+range_option = click.option(
+    "--range", metavar="CELLS", help="One table of a sheet or a text file, such as A3:C40."
+)
 ambient_option = click.option(
     "--ambient-pressure",
     metavar="Q",
@@ -48,6 +51,22 @@ units_option = click.option(
     show_default=True,
     help="Units to show. JSON always has the lab's.",
 )
+
+
+def sweep_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options that say how a table of sweeps is read."""
+    column = "By name, or by number from 1."
+    for flag, metavar, text in (
+        ("--flow-unit", "UNIT", "Of the flows, such as L/min."),
+        ("--flow-column", "NAME", column),
+        ("--back-column", "NAME", column),
+        ("--upstream-column", "NAME", column),
+        ("--upstream-pressure", "Q", 'Such as "90 psig", for a sweep that does not give it.'),
+        ("--temperature-column", "NAME", "By name, or by number from 1; none leaves it unread."),
+        ("--temperature-unit", "UNIT", "Of the temperatures, such as degF."),
+    )[::-1]:
+        command = click.option(flag, metavar=metavar, help=text)(command)
+    return command
 
 
 @contextmanager
@@ -69,6 +88,7 @@ def quantity(flag: str, text: str | None, kind: Kind) -> float | None:
 
 def barometer(text: str | None) -> tuple[float, list[Notice]]:
     """The value of --ambient-pressure in Pa, with a warning if it is absent or implausible."""
+    from reduction.standing import check_room
     from reduction.units import STANDARD_ATMOSPHERE, parse_barometer
 
     if text is None:
@@ -76,6 +96,4 @@ def barometer(text: str | None) -> tuple[float, list[Notice]]:
         return STANDARD_ATMOSPHERE, [Notice("ambient-assumed", message)]
     with reading_option("--ambient-pressure"):
         pressure = parse_barometer(text)
-    if 0.6 < pressure / STANDARD_ATMOSPHERE < 1.1:
-        return pressure, []
-    return pressure, [Notice("implausible", f"An ambient pressure of {text} is implausible")]
+    return pressure, list(check_room(pressure, None))

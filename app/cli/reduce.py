@@ -9,17 +9,20 @@ from app.cli.output import json_option, print_json, print_table, warn
 
 
 @click.command("reduce")
-@click.argument("experiment", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("experiment", metavar="PATH", type=click.Path(path_type=Path))
 @click.option(
     "--out",
     metavar="DIR",
     type=click.Path(path_type=Path),
-    help="Where the report goes.  [default: DIR/report]",
+    help="Where the report goes.  [default: in the folder, or beside the file]",
 )
 @units_option
 @json_option
 def command(experiment: Path, out: Path | None, units: str, as_json: bool) -> None:
-    """Reduce an experiment (a folder or a zip) and write its report."""
+    """Reduce an experiment and write its report.
+
+    PATH is an experiment's folder or zip, a workbook, or a folder of workbooks and captures.
+    """
     from reduction.analysis import reduce_experiment, results_json
 
     results = reduce_experiment(experiment)

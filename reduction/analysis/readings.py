@@ -18,7 +18,10 @@ from reduction.files import (
     read_nozzle_points,
     read_orifice_points,
 )
+from reduction.files.errors import reading
+from reduction.files.meaning.point_rows import join_points
 from reduction.problems import NotEnoughDataError, Notice
+from reduction.retry import retry_if_denied
 from reduction.standing import Finding
 
 _Data = TypeVar("_Data", bound=Points | Capture)
@@ -51,7 +54,9 @@ class SavedReadings:
     def __init__(self, folder: Path, experiment: Experiment) -> None:
         self._folder, self._experiment = folder, experiment
         name = "experiment.toml"
-        digest = hashlib.sha256(data_path(folder, name).read_bytes()).hexdigest()
+        path = data_path(folder, name)
+        with reading(name):
+            digest = hashlib.sha256(retry_if_denied(path.read_bytes)).hexdigest()
         self._sources = {name: Source(name, digest)}
         self.warnings: list[Notice] = []
 
@@ -62,7 +67,10 @@ class SavedReadings:
     def points(self, part: str) -> Points | None:
         entry: DataFile | None = getattr(self._experiment, part)
         ambient = self._experiment.ambient.pressure
-        return None if entry is None else self._read(entry, _READERS[part], ambient=ambient)
+        if entry is None:
+            return None
+        tables = (entry, *entry.more)
+        return join_points([self._read(each, _READERS[part], ambient=ambient) for each in tables])
 
     def capture(self, run: int) -> Capture:
         return self._read(self._experiment.bleeddowns[run], read_capture)
@@ -105,6 +113,7 @@ class RememberedReadings:
             "absolute",
             trace.warnings,
             temperature=trace.temperature,
+            row_numbers=trace.row_numbers,
         )
         if not (trace.from_signal and calibration and calibration.line.slope):
             return capture

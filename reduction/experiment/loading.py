@@ -1,7 +1,7 @@
 """From `experiment.toml` to an Experiment."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -128,7 +128,7 @@ def load_experiment(folder: str | Path) -> Experiment:
         nozzle=_data_file(file.nozzle),
         orifice=_data_file(file.orifice),
         bleeddowns=tuple(map(_run, file.bleeddown)),
-        warnings=tuple(warning.about(SETTINGS) for warning in warnings),
+        warnings=(*(warning.about(SETTINGS) for warning in warnings), *_imported(file.imported)),
     )
 
 
@@ -161,6 +161,11 @@ def _accuracies(table: "schema.AccuraciesTable") -> tuple[Accuracy, ...]:
     return tuple(accuracy for _, accuracy in table if accuracy is not None)
 
 
+def _imported(table: "schema.ImportedTable") -> list[Notice]:
+    guesses = [Notice("guess", line) for line in table.guesses]
+    return guesses + [Notice("unused-numbers", line) for line in table.unused]
+
+
 def _options(table: "schema.FileTable") -> ReadOptions:
     keys = table.model_dump(include={field.name for field in fields(ReadOptions)})
     return ReadOptions(**keys, from_settings=True)
@@ -169,7 +174,9 @@ def _options(table: "schema.FileTable") -> ReadOptions:
 def _data_file(table: "schema.FileTable | None") -> DataFile | None:
     if table is None:
         return None
-    return DataFile(file=table.file, options=_options(table), sha256=table.sha256)
+    others = filter(None, map(_data_file, getattr(table, "more", ())))
+    more = tuple(each for other in others for each in (replace(other, more=()), *other.more))
+    return DataFile(file=table.file, options=_options(table), sha256=table.sha256, more=more)
 
 
 def _run(table: "schema.RunTable") -> RunEntry:

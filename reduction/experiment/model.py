@@ -66,11 +66,14 @@ class DataFile:
         How to read it.
     sha256 : str or None
         The hash of the file as the station wrote it.
+    more : tuple of DataFile
+        Further tables of the same points, in other files, sheets or ranges.
     """
 
     file: str
     options: ReadOptions = field(default_factory=ReadOptions)
     sha256: str | None = None
+    more: tuple["DataFile", ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

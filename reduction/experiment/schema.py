@@ -19,6 +19,7 @@ from pydantic import (
 from reduction.accuracies import Accuracy, parse_accuracy
 from reduction.experiment.toml import FILL_IN, as_word, tidy
 from reduction.files.errors import quoted
+from reduction.files.tables.ranges import parse_range
 from reduction.problems import InputError
 from reduction.units import Kind, Quantity, parse_barometer, parse_quantity, parse_unit
 
@@ -79,6 +80,15 @@ def _number(value: Any, unit: str) -> Any:
 
 def _choice(value: Any) -> str | int:
     return value if type(value) is int else _text(value)
+
+
+def _range(value: Any) -> str:
+    parse_range(_text(value))
+    return _text(value)
+
+
+def _quantity_text(kind: Kind, value: Any) -> str:
+    return str(parse_quantity(_text(value), kind))
 
 
 def _date(value: Any) -> str:
@@ -226,17 +236,53 @@ class ProcedureTable(_Table):
     instructions: InstructionsTable = Field(default_factory=InstructionsTable)
 
 
+PressureUnit = Annotated[str, BeforeValidator(partial(_unit, (Kind.PRESSURE,)))]
+TemperatureUnit = Annotated[str, BeforeValidator(partial(_unit, (Kind.TEMPERATURE,)))]
+
+
 class FileTable(_Table):
     file: Annotated[str, BeforeValidator(_file)]
     sha256: Text | None = None
     sheet: Choice | None = None
-    unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.PRESSURE,)))] | None = None
+    range: Annotated[str, BeforeValidator(_range)] | None = None
+    unit: PressureUnit | None = None
 
 
 class CalibrationTable(FileTable):
     pressure_column: Choice | None = None
     signal_column: Choice | None = None
     signal_unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.VOLTAGE,)))] | None = None
+    more: list["CalibrationTable"] = []
+
+
+class _FlowTable(FileTable):
+    upstream_column: Choice | None = None
+    flow_column: Choice | None = None
+    flow_unit: Annotated[str, BeforeValidator(partial(_unit, (Kind.FLOW,)))] | None = None
+    temperature_column: Choice | None = None
+    temperature_unit: TemperatureUnit | None = None
+    inlet_temperature: (
+        Annotated[str, BeforeValidator(partial(_quantity_text, Kind.TEMPERATURE))] | None
+    ) = None
+
+
+class NozzleTable(_FlowTable):
+    back_column: Choice | None = None
+    upstream_pressure: (
+        Annotated[str, BeforeValidator(partial(_quantity_text, Kind.PRESSURE))] | None
+    ) = None
+    more: list["NozzleTable"] = []
+
+
+class OrificeTable(_FlowTable):
+    differential_column: Choice | None = None
+    differential_unit: PressureUnit | None = None
+    more: list["OrificeTable"] = []
+
+
+class ImportedTable(_Table):
+    guesses: list[str] = []
+    unused: list[str] = []
 
 
 class RunTable(FileTable):
@@ -256,9 +302,7 @@ class RunTable(FileTable):
     time_column: Choice | None = None
     pressure_column: Choice | None = None
     temperature_column: Choice | None = None
-    temperature_unit: (
-        Annotated[str, BeforeValidator(partial(_unit, (Kind.TEMPERATURE,)))] | None
-    ) = None
+    temperature_unit: TemperatureUnit | None = None
     rate: Annotated[Positive, BeforeValidator(partial(_number, unit="hz"))] | None = None
 
 
@@ -284,7 +328,8 @@ class ExperimentFile(_Table):
     apparatus: ApparatusTable
     accuracies: AccuraciesTable = Field(default_factory=AccuraciesTable)
     procedure: dict[str, Any] = {}
+    imported: ImportedTable = Field(default_factory=ImportedTable)
     calibration: CalibrationTable | None = None
-    nozzle: FileTable | None = None
-    orifice: FileTable | None = None
+    nozzle: NozzleTable | None = None
+    orifice: OrificeTable | None = None
     bleeddown: Annotated[list[RunTable], BeforeValidator(_as_list)] = []

@@ -1,9 +1,18 @@
-"""Data files as people save them in, columns in SI out. One reader serves every command."""
+"""Data files as people save them in, columns in SI out. One reader serves every command.
+
+It runs one way through three stages: `formats` turns bytes into a grid of cells, `tables` finds
+the tables and labels in the grid, and `meaning` says which part of the lab each table holds.
+"""
 
 from reduction.files.errors import NoDataError
-from reduction.files.meaning.capture import read_capture
-from reduction.files.meaning.points import read_calibration, read_nozzle_points, read_orifice_points
-from reduction.files.reader import read_table
+from reduction.files.reader import (
+    read_calibration,
+    read_capture,
+    read_nozzle_points,
+    read_orifice_points,
+    read_table,
+    read_tables,
+)
 from reduction.files.records import (
     CalibrationPoints,
     Capture,
@@ -31,4 +40,5 @@ __all__ = [
     "read_nozzle_points",
     "read_orifice_points",
     "read_table",
+    "read_tables",
 ]

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,6 +30,8 @@ _CLOCK = re.compile(
     rf"(?P<date_after> {_DATE})?",  # LabVIEW's own order
     re.IGNORECASE,
 )
+# LabVIEW's SI notation, such as 46.750m, puts a prefix straight after the digits.
+_PREFIXES = {"p": -12, "n": -9, "u": -6, "μ": -6, "m": -3, "k": 3, "M": 6, "G": 9}
 _TOLERANCE = re.compile(r" ?(?:±|\+/-) ?[\d.,]+(?: ?%)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _MISSING = re.compile(r"|[-–—?]+|[-+]?(nan|inf|infinity)|n/?a|null|none|#[A-Z/0]+[!?]?|#+", re.I)
@@ -61,8 +64,16 @@ def parse_cell(text: str, decimal: str = ".") -> Value | None:
     match = _NUMBER.fullmatch(text)
     if match is None:
         return None
-    number, form = _number(match[1].rstrip(), decimal), _unit_name(match[2]) if match[2] else ""
+    number = _number(match[1].rstrip(), decimal)
+    if number is not None and has_prefix(text) and len(match[2]) == 1:
+        return Value(float(Decimal(repr(number)).scaleb(_PREFIXES[match[2]])))
+    form = _unit_name(match[2]) if match[2] else ""
     return None if number is None or form is None else Value(number, form)
+
+
+def has_prefix(text: str) -> bool:
+    """Whether `text` ends in a digit and an SI prefix."""
+    return text[-1:] in _PREFIXES and text[-2:-1].isdigit()
 
 
 def without_tolerance(text: str) -> str:

@@ -10,12 +10,24 @@ from zipfile import BadZipFile
 
 from reduction.problems import InputError, Notice
 
-OPTION = re.compile(r"--(unit|sheet|rate|(?:time|pressure|signal|temperature)-(?:unit|column))\b")
+OPTION = re.compile(
+    r"--(unit|sheet|range|rate|upstream-pressure"
+    r"|(?:time|pressure|signal|temperature|upstream|back|flow|differential)-(?:unit|column))\b"
+)
 ZIP_FAULTS = (BadZipFile, EOFError, RuntimeError, ValueError, lzma.LZMAError, zlib.error)
 
 
 class NoDataError(InputError):
-    """A table that has no rows."""
+    """Raised for a file or a table that has no rows of readings."""
+
+
+class OptionNeededError(InputError):
+    """Raised where one option would settle how a table is read."""
+
+    def __init__(self, message: str, option: str = "", columns: tuple[int, ...] = ()) -> None:
+        super().__init__(message)
+        self.key = option.removeprefix("--").replace("-", "_")  # the field of ReadOptions
+        self.columns = columns  # the numbers of the columns in question
 
 
 def about(name: str, message: str, from_settings: bool = False) -> str:
@@ -23,12 +35,14 @@ def about(name: str, message: str, from_settings: bool = False) -> str:
     if from_settings and OPTION.search(message):
         message = OPTION.sub(lambda match: match[1].replace("-", "_"), message)
         message = re.sub(r"\b(\w*unit) (psi[ag]|\w*(?:Pa|bar)[ag]|mV|s)\b", r'\1 = "\2"', message)
+        message = re.sub(r"\b(range) ([A-Z]+\d+:[A-Z]+\d+)", r'\1 = "\2"', message)
+        message = message.replace('upstream_pressure "', 'upstream_pressure = "')
         message += " (keys go under this file's entry in experiment.toml)"
     return f"{name}: {message}"
 
 
 def named(name: str, warnings: Iterable[Notice], from_settings: bool = False) -> tuple[Notice, ...]:
-    return tuple(Notice(w.code, about(name, w.message, from_settings)) for w in warnings)
+    return tuple(Notice(w.code, about(name, w.message, from_settings), name) for w in warnings)
 
 
 @contextmanager
@@ -37,7 +51,8 @@ def reading(name: str, from_settings: bool = False) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(about(name, str(error), from_settings)) from error
+        error.args = (about(name, str(error), from_settings),)
+        raise
     except (FileNotFoundError, NotADirectoryError) as error:
         raise InputError(f"{name}: there is no such file") from error
     except PermissionError as error:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from reduction.files.cells import without_tolerance
 from reduction.units import Kind, Unit, find_unit
 
-# The words that name each quantity, as they stand after `_words`.
+# The words that name each quantity, as they stand after `words_of`.
 TIME = frozenset(
     {"t", "time", "times", "timestamp", "datetime", "elapsed", "clock"}
     | {"zeit", "tiempo", "temps", "tempo"}
@@ -19,8 +19,25 @@ PRESSURE = frozenset(
 SIGNAL = frozenset({"signal", "voltage", "volt", "volts", "transducer", "output", "spannung"})
 FLOW = frozenset({"q", "flow", "flowrate", "dfm"})
 TEMPERATURE = frozenset({"temperature", "temp", "temperatur", "temperatura"})
-_PLACES = {"p1", "p2", "dp", "differential", "upstream", "downstream", "back"}
+_PLACES = {"p1", "p2", "dp", "differential", "upstream", "downstream", "back", "manometer"}
 _KNOWN = TIME | PRESSURE | SIGNAL | FLOW | TEMPERATURE | _PLACES
+_KIND_WORDS = {
+    Kind.TIME: TIME,
+    Kind.FLOW: FLOW,
+    Kind.TEMPERATURE: TEMPERATURE,
+    Kind.VOLTAGE: SIGNAL,
+    Kind.PRESSURE: PRESSURE | _PLACES,
+}
+ROOM = frozenset(
+    {"ambient", "amb", "atm", "patm", "pamb", "atmospheric", "barometer", "barometric", "baro"}
+    | {"room", "tamb", "tatm", "troom", "proom", "atmosphere"}
+)
+# A row that is labelled with one of these words is worked out from the rows above it.
+SUMMARY = re.compile(
+    r"(?:mean|average|avg|ave|total|sum|std\.? ?(?:dev)?|st\.? ?dev|standard deviation|min|max"
+    r"|median|slope|intercept|r\^?[2²]|linest|(?:linear |best )?fit)(?: ?\(.{0,20}\))? ?[.:=]?",
+    re.IGNORECASE,
+)
 
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _MULTIPLIER = re.compile(r".*(?:\b10 ?(?:\^|\*\*)|\b1e-?\d|(?:\bx|[×*]) ?\d)", re.I)  # `10^5 Pa`
@@ -45,6 +62,18 @@ class Heading:
     def recognised(self) -> bool:
         return self.unit is not None or bool(self.words & _KNOWN)
 
+    @property
+    def kind(self) -> Kind | None:
+        """Which of the lab's quantities it names, by its unit or else by its words."""
+        if self.words & {"ln", "log", "ratio"} and not self.words & TIME:
+            return None
+        if self.unit is not None:
+            return self.unit.kind if self.unit.kind in _KIND_WORDS else None
+        if self.name == "T1" or (self.name[:1] == "T" and self.words & TIME == {"t"}):
+            return Kind.TEMPERATURE
+        named = (kind for kind, words in _KIND_WORDS.items() if self.words & words)
+        return None if "/" in self.name else next(named, None)
+
 
 @lru_cache(maxsize=1024)
 def parse_heading(text: str, unit_text: str = "") -> Heading:
@@ -58,7 +87,7 @@ def parse_heading(text: str, unit_text: str = "") -> Heading:
     if unit_text and (unit is None or (own_text.isalpha() and len(own_text) == 1 == len(name))):
         own_text = unit_text.strip(" ()[]")[:40]
         unit = find_unit(unit_text)
-    words = _words(name) if len(name.split()) <= _MOST_WORDS else frozenset()
+    words = words_of(name) if len(name.split()) <= _MOST_WORDS else frozenset()
     if unit is not None and unit.kind is Kind.PRESSURE and unit.basis is None:
         for suffix, basis_words in _BASIS_WORDS.items():
             if words & basis_words:
@@ -101,7 +130,7 @@ def _is_numerator(text: str) -> bool:
 
 def _is_unit_of(name: str, tail: str, unit: Unit) -> bool:
     """False for look-alikes: `Sensor C`, `P_atm`, `P_a`, `flow min`, the `/s` of `counts/s`."""
-    words = _words(name)
+    words = words_of(name)
     if unit.kind is Kind.TIME:
         alone = not words and unit.name != "day"
         return alone or bool(words & (TIME | {"x", "duration", "run"}))
@@ -110,7 +139,7 @@ def _is_unit_of(name: str, tail: str, unit: Unit) -> bool:
     return tail.lower() != "atm" and not re.fullmatch(r"p[\W_]+a.*", tail, re.IGNORECASE)
 
 
-def _words(name: str) -> frozenset[str]:
+def words_of(name: str) -> frozenset[str]:
     """The words of `TankPressure`, `p_1` or `Δp`, in lower case and without accents."""
     plain = re.sub(r"[Δ∆δ]\s*", "delta ", unicodedata.normalize("NFKD", name))
     plain = "".join(c for c in plain if not unicodedata.combining(c))

@@ -9,6 +9,7 @@ MAX_CELLS = 200_000_000  # rows × columns, at 8 bytes each
 MAX_LINE = 1_000_000  # characters
 MAX_OTHER_LINES = 5_000_000  # blank lines and comments
 MAX_POINTS = 5_000  # rows in a table of points; the text of this many rows is kept
+MAX_TABLES = 1_000  # in a sheet
 MAX_SHEET_CELLS = 20_000_000
 MAX_WORKBOOK_BYTES = 500_000_000  # unpacked
 MAX_ZIP_BYTES = 2_000_000_000  # unpacked

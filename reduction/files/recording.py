@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Mapping
 
 from reduction.files.errors import listed
-from reduction.files.formats.grid import Row, is_comment
 from reduction.problems import InputError, Notice
 
 FORMAT = 1
@@ -13,13 +12,10 @@ _ENTRY = re.compile(r"#\s*([A-Za-z][\w .-]{0,60}?)\s*:\s*(.*)", re.DOTALL)
 _EVENTS = {"gap": "samples are missing", "clipped": "the signal left the input range"}
 
 
-def entries(rows: Iterable[Row], separator: str) -> list[tuple[str, str]]:
-    """Each `# key: value`, put together again where a spreadsheet split and padded it."""
-    found = []
-    for _, cells in rows:
-        if is_comment(cells) and (match := _ENTRY.fullmatch(separator.join(cells).strip())):
-            found.append((match[1].lower(), match[2].rstrip(f'{separator},;\t "')))
-    return found
+def entries(lines: Iterable[str]) -> list[tuple[str, str]]:
+    """Each `# key: value` among `lines`, less any padding that a spreadsheet has added."""
+    matches = (_ENTRY.fullmatch(line.strip()) for line in lines)
+    return [(match[1].lower(), match[2].rstrip(',;|\t "')) for match in matches if match]
 
 
 def is_recording(header: Mapping[str, str]) -> bool:
@@ -41,14 +37,14 @@ def check_header(header: Mapping[str, str]) -> None:
         check_format(int(number[:9]))
 
 
-def review(later: list[tuple[str, str]], rows: int) -> tuple[bool, list[Notice]]:
+def check_recording(found: list[tuple[str, str]], rows: int) -> tuple[bool, list[Notice]]:
     """Whether a recording with these `#` entries is complete, and what to warn of."""
     warnings = []
     for code, meaning in _EVENTS.items():
-        events = [value for key, value in later if key == code]
+        events = [value for key, value in found if key == code]
         if events:
             warnings.append(Notice(code, f"{meaning} ({listed(events, 3)})"))
-    closings = [re.match(r"(\d{1,12}) rows?", value) for key, value in later if key == "complete"]
+    closings = [re.match(r"(\d{1,12}) rows?", value) for key, value in found if key == "complete"]
     written = [int(match[1]) for match in closings if match]
     if not written:
         message = f"the recording was cut off before its end; the {rows:,} whole rows are kept"

@@ -2,19 +2,51 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reduction.arrays import Flags, Floats
 from reduction.problems import Notice
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Part = Literal["bleeddown", "calibration", "nozzle", "orifice"]
+
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a user says about a file that the file does not say itself.
+    """What a user says about a file. An option overrides the file.
 
-    A column is given by its name, or by its number from 1.
+    A column is given by its name, or by its number in the sheet or the line, from 1.
+
+    Attributes
+    ----------
+    unit : str or None
+        Of a capture's readings, or of the gauge or absolute pressures in a table of points.
+    time_unit, signal_unit, temperature_unit, flow_unit, differential_unit : str or None
+        Of those columns.
+    time_column, pressure_column, signal_column : str or int or None
+        The columns of a capture or a calibration. A capture's readings are its `pressure_column`,
+        even where they are a signal.
+    upstream_column, back_column, flow_column, differential_column : str or int or None
+        The columns of the nozzle's sweeps or the orifice meter's readings.
+    temperature_column : str or int or None
+        The gas temperature; "none" leaves it unread.
+    sheet : str or int or None
+        A workbook's sheet or a TDMS group, by name or by number from 1.
+    range : str or None
+        The cells to read, such as "A3:C40". In a text file, A3 is the first value of line 3.
+    rate : float or None
+        Samples a second, in place of a time column.
+    upstream_pressure : str or None
+        The nozzle's upstream pressure, such as "90 psig", for a table with no column of it.
+    inlet_temperature : str or None
+        The nozzle's inlet temperature, such as "72 degF", for a table that gives none.
+    from_settings : bool
+        Whether messages should name keys of experiment.toml, and not options of a command.
     """
 
     unit: str | None = None
@@ -24,38 +56,106 @@ class ReadOptions:
     signal_column: str | int | None = None
     signal_unit: str | None = None
     sheet: str | int | None = None
-    rate: float | None = None  # Hz
-    # Whether messages should name keys of experiment.toml, and not options of a command.
+    rate: float | None = None
     from_settings: bool = field(default=False, compare=False)
     temperature_column: str | int | None = None
     temperature_unit: str | None = None
+    range: str | None = None
+    upstream_column: str | int | None = None
+    back_column: str | int | None = None
+    flow_column: str | int | None = None
+    differential_column: str | int | None = None
+    flow_unit: str | None = None
+    differential_unit: str | None = None
+    upstream_pressure: str | None = None
+    inlet_temperature: str | None = None
 
 
 @dataclass(frozen=True)
 class Source:
-    """The file that data came from."""
+    """The file that data came from.
+
+    Attributes
+    ----------
+    name : str
+    sha256 : str
+        Of the file's bytes.
+    header : mapping
+        Its `# key: value` lines.
+    complete : bool or None
+        False for a recording that was cut off; None for another program's file.
+    columns : mapping
+        What each column was used as, by its number from 1.
+    place : str
+        The sheet and range, where the file's name is not enough to find the data.
+    labelled : tuple
+        The row and column, from 1, of each labelled value outside the table that was used.
+    """
 
     name: str
     sha256: str = ""
-    header: Mapping[str, str] = field(default_factory=dict)  # its `# key: value` lines
-    complete: bool | None = None  # False for a cut-off recording, None for a foreign file
-    columns: Mapping[int, str] = field(default_factory=dict)  # each one used, from 1, and as what
+    header: Mapping[str, str] = field(default_factory=dict)
+    complete: bool | None = None
+    columns: Mapping[int, str] = field(default_factory=dict)
+    place: str = ""
+    labelled: tuple[tuple[int, int], ...] = ()
 
     @property
     def simulated(self) -> bool:
+        """Whether its header says that the data are simulated."""
         return self.header.get("simulated", "").lower() == "true"
+
+    @property
+    def label(self) -> str:
+        """The name with the place, to lead a message."""
+        return f"{self.name}: {self.place}" if self.place else self.name
 
 
 @dataclass(frozen=True)
 class Capture:
-    """Tank pressure, or the transducer's signal, against time. Every value is finite."""
+    """Tank pressure, or the transducer's signal, against time.
+
+    Attributes
+    ----------
+    source : Source
+    time : ndarray
+        s on the file's clock. It is finite and never falls.
+    values : ndarray
+        V for a signal, otherwise Pa on the `basis`. Every value is finite.
+    basis : str
+        "signal", "gauge" or "absolute".
+    warnings : tuple of Notice
+        What was left out or assumed in reading.
+    temperature : ndarray or None
+        Of the gas, in K, if the file gives it; NaN where a row has none.
+    row_numbers : ndarray of int or None
+        Each sample's line in the file or row in the sheet, from 1.
+    """
 
     source: Source
-    time: Floats  # s on the file's clock, never falling
-    values: Floats  # V for a signal, otherwise Pa
+    time: Floats
+    values: Floats
     basis: Literal["signal", "gauge", "absolute"]
     warnings: tuple[Notice, ...] = ()
-    temperature: Floats | None = None  # K of the gas; NaN where a row has none
+    temperature: Floats | None = None
+    row_numbers: NDArray[np.int32] | None = None
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """The samples as a table in SI.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Headed `time (s)`; `signal (V)`, `pressure (Pag)` or `pressure (Paa)`; and
+            `temperature (K)` if there is one. Saved as CSV, it reads back as this capture.
+        """
+        import pandas as pd
+
+        names = {"signal": "signal (V)", "gauge": "pressure (Pag)", "absolute": "pressure (Paa)"}
+        columns = {"time (s)": self.time, names[self.basis]: self.values}
+        if self.temperature is not None:
+            columns["temperature (K)"] = self.temperature
+        return pd.DataFrame(columns)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,28 +195,60 @@ class Points:
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationPoints(Points):
-    """The transducer against the manometer."""
+    """The transducer against the manometer.
 
-    pressure: Floats  # Pa gauge
-    signal: Floats  # V
+    Attributes
+    ----------
+    pressure : ndarray
+        Pa gauge.
+    signal : ndarray
+        V.
+    """
+
+    pressure: Floats
+    signal: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
 class NozzlePoints(Points):
-    """Back-pressure sweeps of the nozzle."""
+    """Back-pressure sweeps of the nozzle.
 
-    upstream_pressure: Floats  # Pa gauge
-    back_pressure: Floats  # Pa gauge
-    flow: Floats  # m³/s as the meter shows it
-    temperature: Floats  # K upstream of the nozzle; NaN where not given
-    sweep: tuple[str, ...] | None = None  # each row's label; None with no sweep column
+    Attributes
+    ----------
+    upstream_pressure, back_pressure : ndarray
+        Pa gauge.
+    flow : ndarray
+        m³/s as the meter shows it.
+    temperature : ndarray
+        K upstream of the nozzle; NaN where not given.
+    sweep : tuple of str or None
+        Each point's label; None with no sweep column.
+    """
+
+    upstream_pressure: Floats
+    back_pressure: Floats
+    flow: Floats
+    temperature: Floats
+    sweep: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class OrificePoints(Points):
-    """Readings of the orifice meter."""
+    """Readings of the orifice meter.
 
-    differential: Floats  # Pa
-    flow: Floats  # m³/s as the meter shows it
-    upstream_pressure: Floats  # Pa gauge, upstream of the nozzle; NaN where not given
-    temperature: Floats  # K upstream of the nozzle; NaN where not given
+    Attributes
+    ----------
+    differential : ndarray
+        Pa across the orifice.
+    flow : ndarray
+        m³/s as the meter shows it.
+    upstream_pressure : ndarray
+        Pa gauge, upstream of the nozzle; NaN where not given.
+    temperature : ndarray
+        K upstream of the nozzle; NaN where not given.
+    """
+
+    differential: Floats
+    flow: Floats
+    upstream_pressure: Floats
+    temperature: Floats

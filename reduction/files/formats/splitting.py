@@ -64,6 +64,29 @@ def find_separator(lines: Sequence[str], one_column: bool) -> str:
     return best if present and scores[best][1] else ";"
 
 
+def count_digits(lines: Sequence[str], separator: str) -> int:
+    """How many digits stand in cells that are numbers or dates."""
+    cells = (cell for row in split_lines(lines, 1, separator) for cell in row.cells)
+    return sum(sum(map(str.isdigit, cell)) for cell in cells if parse_cell(cell) or is_date(cell))
+
+
+def regroup_rows(rows: Sequence[Row]) -> list[Row]:
+    """Space-separated rows, with the words of each title or heading joined to fit the data."""
+    numbers = [[parse_cell(cell) is not None for cell in row.cells] for row in rows]
+    regrouped, width = [], 1
+    for index in reversed(range(len(rows))):
+        row, own = rows[index], numbers[index]
+        like_others = own in numbers[max(index - 1, 0) : index] + numbers[index + 1 : index + 2]
+        signed = any(cell[-1] in ":=" for cell in row.cells[:3] if cell)
+        data = any(own) and (own[0] or 2 * sum(own) > len(own) or (like_others and not signed))
+        if data and not is_comment(row.cells):
+            width = len(own) if like_others or width == 1 else width
+        elif not row.before:
+            row = row._replace(cells=regroup_words(row.cells, width))
+        regrouped.append(row)
+    return regrouped[::-1]
+
+
 def regroup_words(words: list[str], count: int) -> list[str]:
     """The words of a space-separated heading as `count` names, if they divide that way."""
     if is_comment(words):
@@ -91,7 +114,7 @@ def regroup_words(words: list[str], count: int) -> list[str]:
 def _score(lines: Sequence[str], separator: str) -> tuple[int, int]:
     """Digits that stand in numbers or dates, and rows with a number that the separator divides."""
     digits = divided = 0
-    for _, cells in split_lines([line[:2000] for line in lines], 1, separator):
+    for _, cells, _ in split_lines([line[:2000] for line in lines], 1, separator):
         numbers = [cell for cell in cells if parse_cell(cell) or is_date(cell)]
         found = sum(map(str.isdigit, "".join(numbers)))
         digits += found

@@ -12,11 +12,8 @@ from nptdms import TdmsFile
 from nptdms.log import log_manager
 
 from reduction.arrays import Floats
-from reduction.files.headings import parse_heading
+from reduction.files.formats.grid import Channel, ChannelGroup, choose_sheet
 from reduction.files.limits import MAX_CELLS, MAX_POINTS, check_limit, check_shape
-from reduction.files.meaning.roles import choose_sheet
-from reduction.files.records import ReadOptions, Source
-from reduction.files.tables.table import Column, Table
 from reduction.problems import InputError, Notice
 
 _LEAD_IN = 28  # bytes before each segment
@@ -26,7 +23,8 @@ _MOST_SCALES = 100  # npTDMS builds as many as a damaged count asks for
 log_manager.set_level(logging.ERROR)  # what it would print of a cut-off file is warned of here
 
 
-def read_tdms(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
+def read_tdms(file: BinaryIO, choice: str | int | None) -> Iterator[ChannelGroup]:
+    """The chosen group, or else each group that holds a series of readings."""
     # In memory, a damaged length can ask for no more bytes than the file has.
     content = file.read()
     end, whole = _extent(content)
@@ -39,18 +37,22 @@ def read_tdms(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
     check_limit(scales, _MOST_SCALES, "scales on a channel")
     check_limit(sum(map(sum, lengths.values())), MAX_CELLS, "values")
     names = list(groups)
-    if options.sheet is None:  # a group of single values holds settings
-        names = [name for name in names if max(lengths[name], default=0) > 1] or names[:1]
-    name = choose_sheet(names, options.sheet, "group")
-    rows = max(lengths[name], default=0)
-    check_shape(rows, len(lengths[name]))
-    with _damage(), np.errstate(all="ignore"):
-        channels = TdmsFile.read(io.BytesIO(content[:end]))[name].channels()
-        columns = tuple(_column(n, channel, rows) for n, channel in enumerate(channels, 1))
+    if choice is not None:
+        names = [choose_sheet(names, choice, "group")]
+    else:  # a group of single values holds settings, and SignalExpress adds thinned copies
+        series = [name for name in names if max(lengths[name], default=0) > 1]
+        names = [name for name in series if "Decimated Data" not in name] or series or names[:1]
+    shapes = {name: (max(lengths[name], default=0), len(lengths[name])) for name in names}
+    for shape in shapes.values():
+        check_shape(*shape)
+    check_limit(sum(rows * width for rows, width in shapes.values()), MAX_CELLS, "cells")
     message = "the file was cut off before its end; its whole samples are kept"
     warnings = () if whole else (Notice("incomplete", message),)
-    dialect = {"format": "TDMS", "group": name}
-    return Table(source, columns, np.arange(1, rows + 1, dtype=np.int32), dialect, warnings)
+    with _damage(), np.errstate(all="ignore"):
+        data = TdmsFile.read(io.BytesIO(content[:end]))
+        channels = {n: [_channel(c, shapes[n][0]) for c in data[n].channels()] for n in names}
+    for name in names:
+        yield ChannelGroup(name, channels[name], {"format": "TDMS", "group": name}, warnings)
 
 
 @contextmanager
@@ -70,7 +72,7 @@ def _extent(content: bytes) -> tuple[int, bool]:
     return min(end, len(content)), end == len(content)
 
 
-def _column(number: int, channel: Any, rows: int) -> Column:
+def _channel(channel: Any, rows: int) -> Channel:
     data, properties = channel[:], channel.properties
     values = np.full(rows, np.nan)
     clock = data.dtype.kind == "M"
@@ -78,9 +80,9 @@ def _column(number: int, channel: Any, rows: int) -> Column:
         values[: len(data)] = (data - data[0]) / np.timedelta64(1, "s")
     elif data.dtype.kind in "fiub":
         values[: len(data)] = np.where(np.isfinite(data), data, np.nan)
-    heading = parse_heading(channel.name, str(properties.get("unit_string", "")))
+    unit = str(properties.get("unit_string", ""))
     texts = tuple(map(str, data[:MAX_POINTS].tolist()))
-    return Column(number, heading, values, texts, clock, _timing(properties, rows))
+    return Channel(channel.name, unit, values, texts, clock, _timing(properties, rows))
 
 
 def _timing(properties: dict[str, Any], rows: int) -> Floats | None:

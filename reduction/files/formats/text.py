@@ -3,35 +3,43 @@
 import io
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from copy import deepcopy
+from functools import partial
+from itertools import chain
 from typing import BinaryIO
 
-import numpy as np
-
 from reduction.files import limits, recording
-from reduction.files.cells import CLOCK
+from reduction.files.cells import decimal_mark
 from reduction.files.errors import NoDataError, quoted
 from reduction.files.formats.blocks import parse_block
 from reduction.files.formats.decoding import SAMPLE_BYTES, encoding_name, find_encoding
-from reduction.files.formats.grid import is_blank
+from reduction.files.formats.grid import (
+    Grid,
+    Row,
+    RowCollector,
+    Stretch,
+    find_decimal_mark,
+    is_blank,
+)
+from reduction.files.formats.logs import find_log
 from reduction.files.formats.splitting import (
     SEPARATORS,
     SPACES,
     find_separator,
-    regroup_words,
+    regroup_rows,
     split_lines,
 )
-from reduction.files.limits import MAX_LINE, MAX_OTHER_LINES, check_limit
-from reduction.files.records import ReadOptions, Source
-from reduction.files.tables import labview
-from reduction.files.tables.builder import Builder
-from reduction.files.tables.finding import HEAD_ROWS, Grid
-from reduction.files.tables.table import RowNumbers, Table
+from reduction.files.limits import MAX_LINE, MAX_OTHER_LINES, MAX_POINTS, check_limit
 from reduction.problems import InputError, Notice
 
+LABVIEW_MEASUREMENT = "LabVIEW measurement"
+
 _BLOCK = 1 << 17  # characters
-_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
+_HEAD_ROWS = MAX_POINTS + 500  # room for titles above the longest table of points
 _HEAD_CHARACTERS = 4 * MAX_LINE
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
+_MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|[A-Za-z][\w:]*(?:\s[^<>]*)?>)", re.IGNORECASE)
+_DIGITS = re.compile(r"-?\d[\d.]*")
 
 
 class _Lines:
@@ -41,6 +49,7 @@ class _Lines:
         self._file = file
         self.tail = ""
         self.ended = False
+        self.last = ""  # the latest block
         self._wrapped: bool | None = None
 
     def __iter__(self) -> Iterator[str]:
@@ -52,7 +61,8 @@ class _Lines:
             self.tail = text[end:]
             check_limit(max(len(self.tail), text.find("\n")), MAX_LINE, "characters in a line")
             if end:
-                yield self._unwrapped(text[:end])
+                self.last = self._unwrapped(text[:end])
+                yield self.last
         self.ended = True
 
     def _unwrapped(self, text: str) -> str:
@@ -70,7 +80,7 @@ class _Lines:
         for block in self:
             lines += _split(block)
             size += len(block)
-            if len(lines) >= HEAD_ROWS or size >= _HEAD_CHARACTERS:
+            if len(lines) >= _HEAD_ROWS or size >= _HEAD_CHARACTERS:
                 break
         return lines
 
@@ -79,13 +89,18 @@ def _split(block: str) -> list[str]:
     return block.split("\n")[:-1]
 
 
-def read_text(file: BinaryIO, source: Source, options: ReadOptions) -> Table:
+def read_text(file: BinaryIO, one_column: bool) -> Grid:
     _check_length(file)
     sample = file.read(SAMPLE_BYTES)
     file.seek(0)
     encoding, errors = find_encoding(sample)
     with io.TextIOWrapper(file, encoding, errors) as text:
-        return _read_lines(_Lines(text), source, options, encoding_name(sample))
+        return _read_lines(_Lines(text), one_column, encoding_name(sample))
+
+
+def is_measurement(lines: list[str]) -> bool:
+    """Whether these are the first lines of a LabVIEW measurement file (.lvm)."""
+    return any(line.lstrip('"').startswith("***End_of_Header***") for line in lines[:100])
 
 
 def _check_length(file: BinaryIO) -> None:
@@ -99,92 +114,107 @@ def _check_length(file: BinaryIO) -> None:
     file.seek(0)
 
 
-def _read_lines(lines: _Lines, source: Source, options: ReadOptions, encoding: str) -> Table:
+def _read_lines(lines: _Lines, one_column: bool, encoding: str) -> Grid:
     head = lines.head()
-    if lines.ended and _tail_counts(lines.tail, head):
-        whole = [*head, lines.tail.rstrip("\x1a")]
+    sample = [*head, *[lines.tail] * (lines.ended and _tail_counts(lines.tail, head))][:1000]
+    if sample and _MARKUP.match(sample[0]):
+        raise InputError(
+            "this is a web page or XML, which gaslab does not read; export it as text or CSV "
+            "from the program that made it, or open it in Excel and save it as .xlsx"
+        )
+    if not lines.ended and not any(map(_DIGITS.search, head)):
+        raise NoDataError(f"no data: none of the first {len(head):,} lines holds numbers")
+    kind, blocks, heading = "text", _blocks(head, lines), []
+    if stated := re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', "".join(head[:1]), re.IGNORECASE):
+        separator, head[0] = stated[1], ""
+    elif is_measurement(sample):
+        # The line's own separator outlasts Excel, which leaves the word `Tab` as it was.
+        mark = next((line for line in sample[:20] if line.startswith("Separator")), "")[9:10]
+        kind, separator = LABVIEW_MEASUREMENT, mark if mark in (",", ";") else "\t"
     else:
-        whole = head
-    if whole and re.match(r"\s*<(\?xml|!doctype|html|table)", whole[0], re.IGNORECASE):
-        raise InputError("this is a web page or XML; open it in Excel and save it as .xlsx or .csv")
-    reader: Grid | labview.Measurement
-    if labview.is_measurement(whole):
-        reader, kind = labview.Measurement(whole), "LabVIEW measurement"
-    else:
-        reader, kind = _grid(whole, options, lines.ended), "text"
-    last = head
-    if not lines.ended:
-        if not reader.builder.layout.numeric:
-            raise NoDataError(f"no data: none of the first {len(head):,} lines holds numbers")
-        last, number = _add_blocks(reader.builder, lines, head, reader.separator)
-        if _tail_counts(lines.tail, head):
-            reader.builder.add_rows(split_lines([lines.tail], number, reader.separator))
+        separator = find_separator(sample, one_column)
+        if log := find_log(sample, separator):
+            kind, separator, heading = "terminal log", "\t", log.heading
+            sample = _split(deepcopy(log).rewrite("\n".join(sample) + "\n"))
+            blocks = map(log.rewrite, blocks)
+    decimal, warnings = _decimal(sample, separator, kind)
+    rows = _collect(blocks, separator, decimal)
+    if separator == SPACES:
+        rows = regroup_rows(rows)
+    if heading:
+        rows.insert(0, Row(0, heading))
+    ragged = _tail_counts(lines.tail, head) and _lost_digits(lines.tail, lines.last, decimal)
+    if not is_blank([lines.tail]) and not _tail_counts(lines.tail, head):
+        message = f"1 row left out, being torn: the last, {quoted(lines.tail)}"
+        warnings.append(Notice("rows-left-out", message))
+    divided = any(len(row.cells) > 1 for row in rows[-100:]) and kind != "terminal log"
     dialect = {
         "format": kind,
         "encoding": encoding,
-        "separator": SEPARATORS[reader.separator] if reader.builder.width > 1 else "none",
-        "decimal": "comma" if reader.builder.decimal == "," else "point",
+        "separator": SEPARATORS[separator] if divided else "none",
+        "decimal": "comma" if decimal == "," else "point",
     }
-    table = reader.table(source, dialect)
+    return Grid(rows, dialect, None, separator, decimal, tuple(warnings), ragged)
+
+
+def _blocks(head: list[str], lines: _Lines) -> Iterator[str]:
+    """The whole file, in blocks of ended lines."""
+    yield from chain(["\n".join(head) + "\n"] if head else [], () if lines.ended else lines)
     if _tail_counts(lines.tail, head):
-        ragged = (
-            _lost_digits(lines.tail, last[-20:], reader.builder.decimal) and not table.transposed
-        )
-        return replace(table, ragged_end=ragged)
-    if is_blank([lines.tail]):
-        return table
-    torn = Notice("rows-left-out", f"1 row left out, being torn: the last, {quoted(lines.tail)}")
-    return replace(table, warnings=(*table.warnings, torn))
+        yield lines.tail.rstrip("\x1a") + "\n"
 
 
-def _grid(lines: list[str], options: ReadOptions, whole: bool) -> Grid:
-    told = re.fullmatch(r'"?sep=([,;|\t])"?[,;\s]*', lines[0], re.IGNORECASE) if lines else None
-    one_column = options.rate is not None and options.pressure_column is None
-    separator = told[1] if told else find_separator(lines[:1000], one_column)
-    skip = 1 if told else 0
-    rows = list(split_lines(lines[skip:], 1 + skip, separator))
-    return Grid(rows, separator, regroup_words if separator == SPACES else None, whole)
+def _decimal(sample: list[str], separator: str, kind: str) -> tuple[str, list[Notice]]:
+    rows = list(split_lines(sample, 1, separator))
+    if kind != LABVIEW_MEASUREMENT:
+        return find_decimal_mark(rows, separator)
+    data = [row.cells for row in rows if not "".join(row.cells[:1])[:1].isalpha()][:200]
+    stated = any(row.cells[:2] == ["Decimal_Separator", ","] for row in rows)
+    return decimal_mark(chain.from_iterable(data)) or ("," if stated else "."), []
+
+
+def _collect(blocks: Iterable[str], separator: str, decimal: str) -> list[Row]:
+    collector, number = RowCollector(), 1
+    for block in blocks:
+        count = block.count("\n")
+        reread = partial(_reread, block, number, separator)
+        start = block.rfind("\n", 0, -1) + 1
+        last = next(split_lines([block[start:-1]], number + count - 1, separator))
+        content = None
+        if start and collector.is_settled(last.cells):
+            if numbers := parse_block(block, count, separator, decimal):
+                content = Stretch(number, {i: values[:-1] for i, values in numbers.items()})
+            elif len(set(_split(_DIGITS.sub("0", block)))) == 1:
+                content = Stretch(number, partial(reread, number, last.number))
+        if content:
+            collector.add_stretch(last._replace(before=content), count)
+        else:
+            collector.add(reread(number, number + count), reread)
+        number += count
+        check_limit(number - 1 - collector.count, MAX_OTHER_LINES, "blank lines and comments")
+    return collector.rows
+
+
+def _reread(block: str, number: int, separator: str, first: int, end: int) -> Iterator[Row]:
+    """The rows from `first` up to `end`, of a block that starts at line `number`."""
+    return split_lines(
+        block.split("\n", end - number)[first - number : end - number], first, separator
+    )
 
 
 def _tail_counts(tail: str, head: list[str]) -> bool:
     """A last line with no line end is ordinary in a typed file, but torn in a recording."""
     if is_blank([tail]):
         return False
-    header = dict(recording.entries(split_lines(head[:50], 1, ","), ","))
+    header = dict(recording.entries(",".join(r.cells) for r in split_lines(head[:50], 1, ",")))
     if not recording.is_recording(header):
         return True
     return any(re.match(r'"?#\s*complete:', line) for line in [*head, tail])
 
 
-def _lost_digits(tail: str, before: list[str], decimal: str) -> bool:
+def _lost_digits(tail: str, before: str, decimal: str) -> bool:
     """Whether the last number is cut short, going by the lines before it."""
     ending = re.compile(rf"\d([{decimal}]\d*)?([eE][-+]?\d*)?$")
-    endings = [ending.search(line[-40:]) for line in [*before, tail]]
+    endings = [ending.search(line[-40:]) for line in [*_split(before)[-20:], tail]]
     digits = [len(match[0]) for match in endings if match]
     return len(digits) > 10 and endings[-1] is not None and digits[-1] < min(digits[:-1])
-
-
-def _add_blocks(
-    builder: Builder, blocks: Iterable[str], head: list[str], separator: str
-) -> tuple[list[str], int]:
-    """Adds every block; gives the last of them and the number of the line after it."""
-    block, number = "", len(head) + 1
-    for block in blocks:
-        row_numbers = np.arange(number, number + block.count("\n"), dtype=np.int32)
-        if not _add_clean(builder, block, row_numbers, separator):
-            builder.add_rows(split_lines(_split(block), number, separator))
-        number += len(row_numbers)
-        check_limit(number - builder.count, MAX_OTHER_LINES, "blank lines and comments")
-    return _split(block) or head, number
-
-
-def _add_clean(builder: Builder, block: str, row_numbers: RowNumbers, separator: str) -> bool:
-    """Adds lines that are all numbers in the table's own columns; False for any others."""
-    if not builder.layout.numeric or CLOCK in builder.layout.forms:
-        return False
-    columns = parse_block(block, len(row_numbers), separator, builder.decimal)
-    if not columns or not set(builder.layout.numeric) <= set(columns) <= set(range(builder.width)):
-        return False
-    empty = np.full(len(row_numbers), np.nan)
-    builder.add_numbers([columns.get(i, empty) for i in range(builder.width)], row_numbers)
-    return True

@@ -1,6 +1,6 @@
 """A capture: tank pressure, or the transducer's signal, against time."""
 
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,13 +17,13 @@ from reduction.files.meaning.roles import (
     missing,
     only,
     overruled,
+    passed_over,
     require_basis,
     require_numbers,
     require_rows,
     unit_of,
     unused,
 )
-from reduction.files.reader import NO_OPTIONS, read_table
 from reduction.files.records import Capture, ReadOptions
 from reduction.files.tables.table import Column, Table, is_reading
 from reduction.problems import InputError, Notice
@@ -33,22 +33,19 @@ _NO_READING = (-999.0, -9999.0)  # what loggers write in place of one
 _FEWEST_TIMES = 5  # different ones, among many rows
 
 
-def read_capture(
-    path: str | Path, options: ReadOptions = NO_OPTIONS, *, name: str | None = None
-) -> Capture:
-    """The capture in a file. Every row that is left out is counted in a warning."""
-    return capture_from(read_table(path, options, name=name), options)
-
-
 def capture_from(table: Table, options: ReadOptions) -> Capture:
-    name = table.source.name
+    """The capture in a table. Every row that is left out is counted in a warning."""
+    name = table.source.label
     with reading(name, options.from_settings), np.errstate(over="ignore", invalid="ignore"):
         require_rows(table)
+        table, warnings = unfolded(table, options)
         times = timing.time_columns(table, options)
-        column = require_numbers(_readings(table, times, options))
-        clock = timing.time_column_of(column, times)
-        time, warnings = timing.seconds(table, clock, column, options)
-        warnings += timing.rivals(clock, times) if options.rate is None else []
+        column, doubts = readings_column(table, times, options)
+        clock = timing.time_column_of(require_numbers(column), times)
+        time, assumed = timing.seconds(table, clock, column, options)
+        warnings += doubts + assumed
+        if options.rate is None:
+            warnings += timing.other_clocks(clock, times)
         unit = unit_of(column, options.unit, "--unit", Kind.PRESSURE, Kind.VOLTAGE)
         if unit.kind is Kind.PRESSURE:
             require_basis(column, unit)
@@ -69,35 +66,74 @@ def capture_from(table: Table, options: ReadOptions) -> Capture:
             unit.basis or "signal",
             table.warnings + named(name, warnings + doubts, options.from_settings),
             kelvins,
+            table.row_numbers[rows],
         )
 
 
-def _readings(table: Table, times: list[Column], options: ReadOptions) -> Column:
+def readings_column(
+    table: Table, times: list[Column], options: ReadOptions
+) -> tuple[Column, list[Notice]]:
+    """The column of pressures or signals, with a warning if another could have been meant."""
     if options.pressure_column is not None:
         column = by_choice(table, options.pressure_column)
         if not unused([column], times[:1]) and options.rate is None:
             raise InputError(f"{column} cannot be both the time and the pressure")
-        return column
-    roles = [PRESSURE, SIGNAL]
+        return column, []
+    roles = [PRESSURE, replace(SIGNAL, option=PRESSURE.option)]
     if options.unit and parse_unit(options.unit, Kind.PRESSURE, Kind.VOLTAGE).kind is Kind.VOLTAGE:
         roles.reverse()
-    found = [columns for role in roles if (columns := likeliest(table, role, times))]
+    found = [(role, columns) for role in roles if (columns := likeliest(table, role, times))]
     # A column with numbers comes first, and then one that says what they are in.
-    found.sort(key=lambda c: (not c[0].count, not (options.unit or c[0].unit)))
-    if found and (column_found := only(found[0], PRESSURE, options.unit)):
-        return column_found
+    found.sort(key=lambda f: (not f[1][0].count, not (options.unit or f[1][0].unit)))
+    if found and (best := only(found[0][1], found[0][0], options.unit)):
+        return best, passed_over(table, found[0][0], best, times)
     rest = [c for c in unused(table.columns, times) if c.count and not c.clock]
     if not (options.unit and len(rest) == 1):
         rest = [c for c in rest if c.unit is None or c.unit.kind in (Kind.PRESSURE, Kind.VOLTAGE)]
     rest = [c for c in rest if not c.heading.words & {"ln", "log"}]
+    if times and len(rest) > 1:  # an instrument may send its own clock or count with each reading
+        rest = [c for c in rest if not timing.rises(c.values)] or rest
     if len(rest) == 1:
-        return rest[0]
+        return rest[0], []
     if not times and len(rest) > 1 and options.rate is None and rest[0].timing is None:
         raise InputError(
             "choose the time with --time-column (or give --rate) and the pressure with "
             f"--pressure-column, from {listed(rest)}"
         )
     raise missing(table, PRESSURE)
+
+
+def unfolded(table: Table, options: ReadOptions) -> tuple[Table, list[Notice]]:
+    """A table in which each row is a block of samples of one channel, as a single column.
+
+    LabVIEW writes these. They are known by each row changing along its length as fast as the
+    table changes from row to row.
+    """
+    columns, width = table.columns, len(table.columns)
+    chosen = options.pressure_column is not None or options.time_column is not None
+    if chosen or width < 3 or table.rows < 4 or any(c.heading.text or c.clock for c in columns):
+        return table, []
+    along = (columns[-1].values - columns[0].values)[1:-1]
+    level = columns[0].values + columns[-1].values
+    down = (level[2:] - level[:-2]) / 4
+    known = np.isfinite(along + down)
+    along, down = along[known], down[known]
+    share = np.dot(along, down) / (np.dot(down, down) or np.inf) * width / (width - 1)
+    middle = np.nan_to_num(np.abs(columns[width // 2].values - level / 2))
+    if not (0.75 < share < 1.25 and middle.sum() < np.abs(down).sum()):
+        return table, []
+    if options.rate is None:
+        raise InputError(
+            f"each row is a block of {width} samples, with no time; give the samples a second "
+            "with --rate"
+        )
+    values = np.column_stack([column.values for column in columns]).ravel()
+    samples = replace(columns[0], values=values, texts=())
+    numbers = np.repeat(table.row_numbers, width)
+    message = f"each row was read as a block of {width} samples of one channel"
+    return replace(table, columns=(samples,), row_numbers=numbers), [
+        Notice("layout-assumed", message)
+    ]
 
 
 def _usable(
@@ -130,10 +166,12 @@ def _usable(
     if len(t) > 1 and t[0] == t[-1]:
         raise InputError("every row has the same time; give --time-column or --rate")
     repeats = np.count_nonzero(t[1:] == t[:-1])
-    if len(t) - repeats < _FEWEST_TIMES < repeats:
+    whole_minutes = 2 * repeats > len(t) and not ((t - t[0]) % 60).any()
+    if len(t) - repeats < _FEWEST_TIMES < repeats or whole_minutes:
         raise InputError(
-            f"its {len(t):,} rows have only {len(t) - repeats} different times, as when a "
-            "spreadsheet has saved a clock without its seconds; give --rate or --time-column"
+            f"the clock is too coarse: its {len(t):,} rows have only {len(t) - repeats} different "
+            "times, as when a spreadsheet has saved a clock without its seconds; give --rate or "
+            "--time-column"
         )
     if repeats:
         message = (

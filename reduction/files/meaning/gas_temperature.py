@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from reduction.files import headings
 from reduction.files.errors import listed
-from reduction.files.meaning.roles import ROOM, Role, by_choice, likeliest, unit_of
+from reduction.files.meaning.roles import Role, by_choice, likeliest, unit_of
 from reduction.files.records import ReadOptions
 from reduction.files.tables.table import Column, Table
 from reduction.problems import Notice
@@ -15,7 +15,7 @@ _GAS_TEMPERATURE = Role(
     Kind.TEMPERATURE,
     headings.TEMPERATURE | {"t", "tc", "thermocouple"},
     prefer=frozenset({"gas", "air", "tank"}),
-    avoid=ROOM | {"wall", "outside", "cjc", "board"},
+    avoid=headings.ROOM | {"wall", "outside", "cjc", "board"},
 )
 
 

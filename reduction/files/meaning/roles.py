@@ -6,20 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from reduction.files import headings
-from reduction.files.errors import NoDataError, listed, near_match, quoted
+from reduction.files.errors import NoDataError, OptionNeededError, listed, near_match, quoted
+from reduction.files.headings import ROOM
 from reduction.files.tables.table import Column, Table, is_reading
 from reduction.problems import InputError, Notice
 from reduction.units import Kind, Unit, find_unit, parse_unit
 
-ROOM = frozenset(
-    {"ambient", "amb", "atm", "patm", "pamb", "atmospheric", "barometer", "barometric", "baro"}
-    | {"room"}
-)
 # Columns about a quantity that are not readings of it.
 _DERIVED = frozenset(
-    {"ln", "log", "ratio", "error", "err", "uncertainty", "std", "stdev", "sd", "setpoint", "set"}
-    | {"target", "nominal", "fit", "fitted", "predicted", "residual", "excitation", "supply"}
+    {"ln", "log", "ratio", "error", "err", "uncertainty", "stdev", "sd", "fit", "fitted"}
+    | {"predicted", "residual", "excitation", "supply", "critical", "crit", "theoretical", "theory"}
+    | {"ideal", "model", "sqrt", "slope", "intercept"}
 )
+# Columns that stand for a reading only in a table of points that has no better one.
+_SECONDARY = frozenset(
+    {"setpoint", "set", "target", "nominal", "planned", "std", "corrected", "corr", "calc"}
+    | {"calculated", "computed"}
+)
+BEFORE = frozenset({"upstream", "up", "inlet", "supply", "line", "stagnation", "in", "before"})
+AFTER = frozenset({"back", "backpressure", "downstream", "down", "outlet", "exit", "out", "after"})
 _USUAL_UNITS = {
     Kind.PRESSURE: "psig",
     Kind.VOLTAGE: "mV",
@@ -42,32 +47,38 @@ class Role:
     hints: frozenset[str] = frozenset()  # words such as `out`, which count only beside a pressure
     prefer: frozenset[str] = frozenset()
     avoid: frozenset[str] = frozenset()
+    unlikely: frozenset[str] = frozenset()  # words of a column that serves only if no other does
+    vague: frozenset[str] = frozenset()  # words that admit a column, but put it before no other
 
     def names(self, column: Column) -> bool:
         words = column.heading.words
         hinted = words & self.hints and (column.unit or words & headings.PRESSURE)
         return bool(words & self.words or hinted)
 
-    def rank(self, column: Column) -> int:
+    def rank(self, column: Column, secondary: bool = False) -> int:
         """0 for a column that is not this quantity; otherwise higher for a likelier one."""
         words, unit = column.heading.words, column.unit
-        if column.clock or words & (self.avoid | (_DERIVED - self.prefer - self.hints)):
+        derived = _DERIVED if secondary else _DERIVED | _SECONDARY
+        if column.clock or words & (self.avoid | (derived - self.prefer - self.hints)):
             return 0
         if unit is not None and unit.kind is not self.kind:
             return 0
         named = self.names(column)
-        if not named and (unit is None or not self.by_unit):
+        if not (named or words & self.vague or (unit is not None and self.by_unit)):
             return 0
-        return 4 * bool(words & self.prefer) + 2 * (unit is not None) + named
+        likely = 8 * bool(words & self.prefer) + 4 * (not words & self.unlikely)
+        return 1 + likely + 2 * (unit is not None) + named
 
 
 PRESSURE = Role(
     "pressure",
     Kind.PRESSURE,
-    headings.PRESSURE | {"manometer", "p1"},
+    headings.PRESSURE | {"manometer"},
     "--pressure-column",
-    prefer=frozenset({"tank", "vessel", "manometer", "reference"}),
+    prefer=frozenset({"tank", "vessel", "plenum", "manometer", "reference", "actual", "measured"}),
     avoid=ROOM | {"dp", "differential", "delta"},
+    unlikely=AFTER - {"down"},
+    vague=frozenset({"p0", "p1", "p2"}),
 )
 SIGNAL = Role("signal", Kind.VOLTAGE, headings.SIGNAL, "--signal-column", prefer=headings.PRESSURE)
 
@@ -81,6 +92,8 @@ def require_rows(table: Table) -> None:
 def by_choice(table: Table, choice: str | int) -> Column:
     """The column with this heading, this name or this number from 1."""
     wanted = " ".join(str(choice).split()).casefold()
+    if isinstance(choice, int) and (found := [c for c in table.columns if c.number == choice]):
+        return found[0]
     named = [c for c in table.columns if c.heading.text.casefold() == wanted] or [
         c for c in table.columns if c.name.casefold() == wanted
     ]
@@ -88,55 +101,62 @@ def by_choice(table: Table, choice: str | int) -> Column:
         raise InputError(f"{listed(named)} have the same name; give the column's number")
     if named:
         return named[0]
-    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(table.columns):
-        return table.columns[int(wanted) - 1]
+    for column in table.columns:
+        if str(column.number) == wanted:
+            return column
     hint = near_match(wanted, (column.name for column in table.columns if column.heading.text))
     raise InputError(f"there is no column {quoted(str(choice))}{hint}. {describe(table)}")
 
 
-def choose_sheet(names: Sequence[str], choice: str | int | None, noun: str) -> str:
-    """The sheet or TDMS group with this name or this number from 1, or else the only one."""
-    if not names:
-        raise NoDataError(f"no data: the file has no {noun}")
-    offered = listed(map(quoted, names))
-    if choice is None:
-        if len(names) > 1:
-            raise InputError(f"several {noun}s hold tables ({offered}); choose one with --sheet")
-        return names[0]
-    wanted = str(choice).strip().casefold()
-    for name in names:
-        if name.strip().casefold() == wanted:
-            return name
-    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(names):
-        return names[int(wanted) - 1]
-    hint = near_match(wanted, names)
-    raise InputError(f"there is no {noun} {quoted(str(choice))}{hint}; the file has {offered}")
-
-
-def likeliest(table: Table, role: Role, taken: Collection[Column | None] = ()) -> list[Column]:
+def likeliest(
+    table: Table, role: Role, taken: Collection[Column | None] = (), secondary: bool = False
+) -> list[Column]:
     """The columns that fit `role` best; one with numbers comes before any without."""
     ranks = [
         ((column.count > 0, rank), column)
         for column in unused(table.columns, taken)
-        if (rank := role.rank(column))
+        if (rank := role.rank(column, secondary))
     ]
     best = max((rank for rank, _ in ranks), default=None)
     return [column for rank, column in ranks if rank == best]
 
 
-def in_unit(columns: Sequence[Column], told: str | None) -> list[Column]:
-    """Those headed with the unit that the user `told`, or else all of them."""
-    unit = find_unit(told) if told else None
+def in_unit(columns: Sequence[Column], chosen: str | None) -> list[Column]:
+    """Those headed with the unit that the user has `chosen`, or else all of them."""
+    unit = find_unit(chosen) if chosen else None
     return [column for column in columns if unit and column.unit == unit] or list(columns)
+
+
+def distinct(columns: Sequence[Column], unit: str | None = None) -> list[Column]:
+    """The candidates, less any that only restate the first. `unit` may single some out."""
+    columns = in_unit(columns, unit)
+    return [c for c in columns if c is columns[0] or not _restates(c, columns[0])]
 
 
 def only(columns: Sequence[Column], role: Role, unit: str | None = None) -> Column | None:
     """The one candidate, if any. Several that differ are refused, unless `unit` names one."""
-    columns = in_unit(columns, unit)
-    if not all(_restates(column, columns[0]) for column in columns[1:]):
+    found = distinct(columns, unit)
+    if len(found) > 1:
         cure = f"choose one with {role.option}" if role.option else "rename or remove all but one"
-        raise InputError(f"the {role.name} could be any of {listed(columns)}; {cure}")
-    return columns[0] if columns else None
+        message = f"the {role.name} could be any of {listed(found)}; {cure}"
+        raise OptionNeededError(message, role.option or "", tuple(c.number for c in found))
+    return found[0] if found else None
+
+
+def passed_over(
+    table: Table, role: Role, column: Column, taken: Collection[Column | None]
+) -> list[Notice]:
+    """A warning if another column could also have served as `role`."""
+    others = [
+        other
+        for other in unused(table.columns, [column, *taken])
+        if other.count and role.rank(other) and not _restates(other, column)
+    ]
+    message = (
+        f"the {role.name} was taken from {column} and not {listed(others)}; "
+        f"choose with {role.option}"
+    )
+    return [Notice("column-assumed", message)] if others else []
 
 
 def _restates(column: Column, first: Column) -> bool:
@@ -161,9 +181,11 @@ def unused(columns: Sequence[Column], taken: Collection[Column | None]) -> list[
 def missing(table: Table, role: Role) -> InputError:
     for column in table.columns:
         if column.unit and role.names(column) and column.unit.kind in _MISTAKEN:
-            return InputError(
+            return OptionNeededError(
                 f"{column} is in '{column.unit.name}', which is not a unit of {role.kind}; "
-                "write its unit in full, as in inH2O or L/min"
+                "write its unit in full, as in inH2O or L/min",
+                (role.option or "").replace("column", "unit"),
+                (column.number,),
             )
     cure = (
         f"choose it with {role.option}"
@@ -190,10 +212,10 @@ def require_numbers(column: Column) -> Column:
     return column
 
 
-def unit_of(column: Column, told: str | None, option: str | None, *kinds: Kind) -> Unit:
-    """The unit that the user `told`, or else the heading's."""
-    if told is not None:
-        return parse_unit(told, *kinds)
+def unit_of(column: Column, chosen: str | None, option: str | None, *kinds: Kind) -> Unit:
+    """The unit that the user has `chosen`, or else the heading's."""
+    if chosen is not None:
+        return parse_unit(chosen, *kinds)
     if column.unit is not None and column.unit.kind in kinds:
         return column.unit
     stated = column.heading.unit_text
@@ -202,7 +224,9 @@ def unit_of(column: Column, told: str | None, option: str | None, *kinds: Kind) 
     if option is None:
         raise InputError(f"{column} {fault}; write its unit in brackets after its name")
     choices = " or ".join(f"{option} {_USUAL_UNITS[kind]}" for kind in kinds)
-    raise InputError(f"{column} {fault}; give one, such as {choices}")
+    raise OptionNeededError(
+        f"{column} {fault}; give one, such as {choices}", option, (column.number,)
+    )
 
 
 def overruled(column: Column, unit: Unit) -> list[Notice]:
@@ -217,7 +241,9 @@ def overruled(column: Column, unit: Unit) -> list[Notice]:
 def require_basis(column: Column, unit: Unit) -> None:
     if unit.basis is None:
         name = unit.name if find_unit(unit.name + "g") else "psi"
-        raise InputError(
+        raise OptionNeededError(
             f"{column} is in {unit.name}, which does not say gauge or absolute; "
-            f"give --unit {name}g or --unit {name}a"
+            f"give --unit {name}g or --unit {name}a",
+            "--unit",
+            (column.number,),
         )

@@ -21,7 +21,7 @@ from reduction.files.records import ReadOptions
 from reduction.files.tables.labview import X_VALUE
 from reduction.files.tables.table import Column, Table
 from reduction.problems import InputError, Notice
-from reduction.units import Kind, parse_unit
+from reduction.units import Kind, find_unit, parse_unit
 
 _TIME = Role("time", Kind.TIME, headings.TIME, avoid=frozenset({"dt", "delta", "step", "interval"}))
 _COUNTERS = {
@@ -54,7 +54,7 @@ def time_columns(table: Table, options: ReadOptions) -> list[Column]:
         return [require_numbers(by_choice(table, options.time_column))]
     named = [column for column in table.columns if _rank(column) and column.count]
     # A bare `T` is as often a temperature.
-    named = [c for c in named if c.unit or c.clock or c.name.lower() != "t" or _rises(c.values)]
+    named = [c for c in named if c.unit or c.clock or c.name.lower() != "t" or rises(c.values)]
     if named or any(column.timing is not None for column in table.columns):
         return sorted(named, key=_rank, reverse=True)
     filled = [column for column in table.columns if column.count]
@@ -66,12 +66,13 @@ def time_columns(table: Table, options: ReadOptions) -> list[Column]:
 
 
 def time_column_of(readings: Column, times: list[Column]) -> Column | None:
-    """Where each channel has its own time column, that is the nearest one to its left."""
-    alike = [c for c in times if _rank(c) == _rank(times[0]) and c.number < readings.number]
-    return alike[-1] if alike else next(iter(times), None)
+    """Where each channel has its own time column, that is the nearest one on the same side."""
+    alike = sorted((c for c in times if _rank(c) == _rank(times[0])), key=lambda c: c.number)
+    before = [c for c in alike if c.number < readings.number]
+    return before[-1] if before else next(iter(alike), None)
 
 
-def rivals(column: Column | None, times: list[Column]) -> list[Notice]:
+def other_clocks(column: Column | None, times: list[Column]) -> list[Notice]:
     """A warning if another column is as likely to be the time as the one that was taken."""
     others = [c for c in times if column and _rank(c) == _rank(column) and c.name != column.name]
     message = (
@@ -91,8 +92,8 @@ def seconds(
         return _with_larger_parts(table, column, time), warnings
     if readings.timing is None:
         raise InputError(
-            "no column is named as the time; choose it with --time-column, or give the samples "
-            f"a second with --rate. {describe(table)}"
+            "there is no time column: none is named as the time. Choose it with --time-column, "
+            f"or give the samples a second with --rate. {describe(table)}"
         )
     warnings = []
     if len(readings.timing) > 1 and readings.timing[1] - readings.timing[0] == 1:
@@ -135,11 +136,13 @@ def _rank(column: Column) -> float:
 def _may_be_time(column: Column) -> bool:
     heading = column.heading
     counter = heading.words & _COUNTERS or heading.text == "#"
-    fits = heading.unit.kind is Kind.TIME if heading.unit else not (heading.recognised or counter)
-    return fits and _rises(column.values)
+    other = heading.recognised or counter or find_unit(heading.unit_text)
+    fits = heading.unit.kind is Kind.TIME if heading.unit else not other
+    return fits and rises(column.values)
 
 
-def _rises(values: Floats) -> bool:
+def rises(values: Floats) -> bool:
+    """Whether the values rise as a clock's do, apart from a few strays."""
     steps = np.diff(values[np.isfinite(values)])
     return bool((steps > 0).sum() > 10 * (steps < 0).sum())
 
@@ -153,8 +156,9 @@ def _by_rate(
         raise InputError("give either --rate or --time-column, not both")
     index = np.arange(table.rows, dtype=float)
     warnings = [Notice("rate-used", f"--rate was used in place of {column}")] if column else []
-    skipped = np.diff(table.row_numbers) - 1
-    if len(table.columns) == 1 and 0 < np.count_nonzero(skipped) < len(skipped) / 2:
+    skipped = np.maximum(np.diff(table.row_numbers) - 1, 0)
+    single = len(table.columns) == 1 and (np.diff(table.row_numbers) > 0).all()
+    if single and 0 < np.count_nonzero(skipped) < len(skipped) / 2:
         # In a single column an empty cell is an empty line, and its sample still took time.
         index = (table.row_numbers - table.row_numbers[0]).astype(float)
         message = (
@@ -182,9 +186,9 @@ def _from_column(column: Column, options: ReadOptions) -> tuple[Floats, list[Not
     return time, [Notice("time-unit-assumed", message)]
 
 
-def _from_stopwatch(column: Column, told: str | None) -> tuple[Floats, list[Notice]]:
+def _from_stopwatch(column: Column, chosen: str | None) -> tuple[Floats, list[Notice]]:
     """Clock times, where `1:25` can be 85 s or 85 min. Excel stores a typed one as `1:25:00`."""
-    values, meant = column.values, None if told is None else parse_unit(told, Kind.TIME).scale
+    values, meant = column.values, None if chosen is None else parse_unit(chosen, Kind.TIME).scale
     texts = [text.strip() for text in compress(column.texts, np.isfinite(values))]
     if all(re.fullmatch(r"\d+:\d\d:00(\.0+)?", text) for text in texts):
         read = 60.0

@@ -6,14 +6,13 @@ from itertools import pairwise, zip_longest
 import numpy as np
 
 from reduction.arrays import Floats
-from reduction.files.cells import decimal_mark, is_missing, parse_cell
+from reduction.files.cells import is_missing, parse_cell
 from reduction.files.errors import listed
-from reduction.files.formats.grid import Row, is_blank
-from reduction.files.formats.splitting import split_lines
+from reduction.files.formats.grid import Grid, Row
 from reduction.files.headings import parse_heading
 from reduction.files.records import Source
-from reduction.files.tables.builder import Aside, Builder
-from reduction.files.tables.layout import Layout, find_layout
+from reduction.files.tables.builder import Builder, Layout
+from reduction.files.tables.ranges import CellRange
 from reduction.files.tables.table import Column, Table
 from reduction.problems import Notice
 from reduction.units import Kind, find_unit, parse_unit
@@ -23,34 +22,33 @@ X_VALUE = "X_Value"
 _Segment = dict[str, list[str]]
 
 
-def is_measurement(lines: list[str]) -> bool:
-    mark = "***End_of_Header***"
-    return any(line.lstrip('"').startswith(mark) for line in lines[:100])
-
-
 def _is_header_line(cells: list[str]) -> bool:
     return bool(cells) and not is_missing(cells[0]) and parse_cell(cells[0]) is None
 
 
 class _SegmentBuilder(Builder):
-    def is_aside(self, cells: list[str]) -> bool:
+    """Sets each stretch of header lines aside, by the index of the row of data that follows it."""
+
+    def __init__(self, layout: Layout, decimal: str) -> None:
+        super().__init__(layout, decimal)
+        self.headers: dict[int, list[Row]] = {}
+
+    def passes_over(self, row: Row, position: int) -> bool:
         # A header line such as `Samples 10 10` has numbers where the data do.
-        return _is_header_line(cells) and not cells[0][0].isdigit()
+        if _is_header_line(row.cells) and not row.cells[0][0].isdigit():
+            self.headers.setdefault(position, []).append(row)
+            return True
+        return False
 
 
 class Measurement:
-    """A table begun from an .lvm file's first lines. More rows may go to its `builder`."""
+    """The one table of an .lvm file."""
 
-    def __init__(self, lines: list[str]) -> None:
-        # The line's own separator outlasts Excel, which leaves the word `Tab` as it was.
-        told = next((line for line in lines[:20] if line.startswith("Separator")), "")[9:10]
-        self.separator = told if told in (",", ";") else "\t"
-        rows = [row for row in split_lines(lines, 1, self.separator) if not is_blank(row.cells)]
-        data = [row for row in rows if not _is_header_line(row.cells)][:200]
-        header = _segment([row for row in rows if not data or row.number < data[0].number])
-        cells = [cell for row in data for cell in row.cells]
-        stated = header.get("Decimal_Separator", [""])[1:2]
-        decimal = decimal_mark(cells) or ("," if stated == [","] else ".")
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        data = [row for row in grid.rows[:2000] if not _is_header_line(row.cells)][:20]
+        self._top = data[0].number - 1 if data else 1
+        header = _segment([row for row in grid.rows if not data or row.number <= self._top])
         names = header.get(X_VALUE) or [X_VALUE] + [""] * (len(data[0].cells) - 1 if data else 0)
         units = header.get("Y_Unit_Label", [""])
         x_unit = find_unit("".join(header.get("X_Unit_Label", [])[1:2]))
@@ -59,25 +57,29 @@ class Measurement:
             parse_heading(name, self._x_unit.name if name == X_VALUE else unit)
             for name, unit in zip_longest(names, units[: len(names)], fillvalue="")
         )
-        numeric = tuple(i for i in find_layout(data).numeric if i < len(names))
         # Channels may differ in length, so a short row is torn only if it lacks the first.
-        first_channel = numeric[:2] if 0 in numeric else numeric[:1]
-        layout = Layout(0, headings, ("",) * len(names), first_channel)
-        self.builder: Builder = _SegmentBuilder(layout, decimal)
-        self.builder.add_rows(rows)
+        filled = (i for row in data for i, cell in enumerate(row.cells) if i and parse_cell(cell))
+        needed = min(min(filled, default=0) + 1, len(names))
+        self._layout = Layout(headings, ("",) * len(names), needed=needed, usual_length=len(names))
 
-    def table(self, source: Source, dialect: dict[str, str]) -> Table:
-        columns, row_numbers = self.builder.finish()
-        headers = _headers(self.builder.asides)
+    def table(self, source: Source) -> Table:
+        grid, dialect = self._grid, dict(self._grid.dialect)
+        builder = _SegmentBuilder(self._layout, grid.decimal)
+        builder.add(grid.rows)
+        columns, row_numbers = builder.finish()
+        headers = builder.headers
         segments = {at: _segment(rows) for at, rows in headers.items() if at < len(row_numbers)}
         segments = {at: segment for at, segment in segments.items() if "Delta_X" in segment}
         if 0 in segments and columns[0].count:
             columns = tuple(self._joined(c, segments) if c.name == X_VALUE else c for c in columns)
         elif 0 in segments:
             columns = tuple(self._timed(column, segments) for column in columns)
-            dialect = dialect | {"timing": "X0 and Delta_X of the header"}
-        warnings = (*self.builder.warnings, *_strays(headers))
-        return Table(source, columns, row_numbers, dialect, warnings)
+            dialect["timing"] = "X0 and Delta_X of the header"
+        warnings = (*grid.warnings, *builder.warnings, *_strays(headers))
+        area = CellRange(self._top, 1, grid.rows[-1].number, max(len(columns), 1))
+        return Table(
+            source, columns, row_numbers, dialect, warnings, False, grid.ragged_end, grid.name, area
+        )
 
     def _timed(self, column: Column, segments: dict[int, _Segment]) -> Column:
         """A channel of a file with no X column, with the time of each row."""
@@ -109,14 +111,6 @@ class Measurement:
 
 def _segment(rows: list[Row]) -> _Segment:
     return {row.cells[0].strip(): row.cells for row in rows}
-
-
-def _headers(asides: list[Aside]) -> dict[int, list[Row]]:
-    """Each stretch of header lines, by the index of the row of data that follows it."""
-    headers: dict[int, list[Row]] = {}
-    for position, row in asides:
-        headers.setdefault(position, []).append(row)
-    return headers
 
 
 def _spans(segments: dict[int, _Segment], rows: int) -> list[tuple[_Segment, slice]]:

@@ -80,7 +80,7 @@ def test_a_long_text_with_no_table_is_refused_at_its_start(tmp_path):
 
 @pytest.mark.parametrize("end", [b"\n", b"\r"])
 def test_too_many_rows_are_refused_before_any_is_parsed(tmp_path, monkeypatch, end):
-    monkeypatch.delattr("reduction.files.formats.text.Grid")
+    monkeypatch.delattr("reduction.files.formats.text.RowCollector")
     with pytest.raises(InputError, match="more than 50,000,000 rows"):
         read_table(save(tmp_path, b"1" + end * 50_000_001))
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from reduction import InputError
 from reduction.files import ReadOptions, read_capture, read_table
 from reduction.files.formats.blocks import parse_block
-from reduction.files.meaning.parts import survey
+from reduction.files.meaning.parts import interpret
 from tests.reduction.files.samples import CLEAN, save
 from tests.reduction.files.test_binary_formats import SHEET, WAVEFORM
 from tests.reduction.files.test_labview import FORMS
@@ -82,7 +82,7 @@ def read_or_refuse(folder, content):
         table = read_table(save(folder, content))
         assert all(len(column.values) == table.rows for column in table.columns)
         for options in (ReadOptions(), ReadOptions(unit="psig"), ReadOptions(unit="V", rate=2)):
-            data = survey(table, options).data
+            data = interpret(table, options).data
             if hasattr(data, "time"):
                 assert np.isfinite([data.time, data.values]).all()
                 assert (np.diff(data.time) >= 0).all()
