@@ -11,15 +11,24 @@ from typing import Any, NamedTuple, Self
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import Item
 
 from app.disk import DiskError, writing
 from app.folder.merging import merge_points, merge_runs, merge_settings
 from app.folder.storage import Storage, sha256
 from app.folder.tables import Part, Point, load_points, points_csv
 from reduction import InputError
-from reduction.experiment import FORMAT, DataFile, Experiment, load_experiment, read_toml
+from reduction.experiment import (
+    FORMAT,
+    Conditions,
+    DataFile,
+    Experiment,
+    load_experiment,
+    read_toml,
+)
 from reduction.experiment.paths import SETTINGS, settings_path
 from reduction.experiment.procedure import Orifices
+from reduction.units import Kind, parse_barometer, parse_quantity
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,8 @@ class RunRecord:
         The team's remark.
     sha256 : str, optional
         The hash of its file, once that is complete.
+    keep : bool
+        Whether the team has said that it must never be set aside.
     """
 
     file: str
@@ -48,6 +59,7 @@ class RunRecord:
     excluded: bool = False
     note: str = ""
     sha256: str | None = None
+    keep: bool = False
 
 
 class _Version(NamedTuple):
@@ -100,7 +112,7 @@ class ExperimentFolder:
     path : Path
         Where it is now.
     experiment : Experiment
-        Its settings when it was opened.
+        Its settings when it was opened, with any later correction of the room's conditions.
     simulated : bool
         Whether it holds simulated data.
     points : dict of Part to list of Point
@@ -121,6 +133,8 @@ class ExperimentFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.revision = 0
+        self.experiment: Experiment
+        self._document: Any
         self.points: dict[Part, list[Point]] = {part: [] for part in Part}
         self._settings_name = settings_path(path).name
         self._storage = Storage(path)
@@ -131,6 +145,7 @@ class ExperimentFolder:
         self._headers: dict[Part, Mapping[str, object]] = {}
         # What is on the disk, against which an outside edit is merged.
         self._saved_tables: dict[Part, tuple[DataFile, tuple[Point, ...]]] = {}
+        self._renamed: set[str] = set()  # old names, removed once the new ones are saved
         self._notices: list[str] = []
         try:
             with writing(path):
@@ -189,6 +204,12 @@ class ExperimentFolder:
         """Whether every change is on the disk."""
         return not self._unsaved
 
+    @property
+    def ambient_text(self) -> tuple[str, str]:
+        """The room's pressure and temperature as experiment.toml has them; "" if it has none."""
+        room = self._document.get("ambient", {})
+        return str(room.get("pressure", "")), str(room.get("temperature", ""))
+
     def take_notices(self) -> list[str]:
         """Collect the messages about files that another program has changed.
 
@@ -221,15 +242,27 @@ class ExperimentFolder:
         return name
 
     def set_ambient(self, pressure: str, temperature: str) -> None:
-        """Correct the room's conditions.
+        """Correct the room's conditions. The old values stay in experiment.toml, as comments.
 
         Parameters
         ----------
         pressure, temperature : str
             Each with its unit. The pressure is absolute.
+
+        Raises
+        ------
+        InputError
+            If either is not such a reading.
         """
+        room = Conditions(
+            parse_barometer(pressure), parse_quantity(temperature, Kind.TEMPERATURE).si
+        )
         with self._state:
-            self._document["ambient"] = {"pressure": pressure, "temperature": temperature}
+            old, table = self._document.get("ambient", {}), tomlkit.table()
+            for key, text in (("pressure", pressure), ("temperature", temperature)):
+                table[key] = _with_history(text, old.get(key))
+            self._document["ambient"] = table
+            self.experiment = replace(self.experiment, ambient=room)
             self._mark_changed()
 
     def add_point(self, part: Part, point: Point, header: Mapping[str, object]) -> None:
@@ -266,8 +299,27 @@ class ExperimentFolder:
         note : str
             The team's remark.
         """
+        point = replace(self.points[part][row], excluded=excluded, note=note)
+        self.change_point(part, row, point, header)
+
+    def change_point(
+        self, part: Part, row: int, point: Point, header: Mapping[str, object]
+    ) -> None:
+        """Replace a row of a table.
+
+        Parameters
+        ----------
+        part : Part
+            The table.
+        row : int
+            The row's place in `points[part]`.
+        point : Point
+            The new row. If a reading differs, its `edits` should give the old one.
+        header : mapping
+            The `# key: value` lines of the table's file.
+        """
         with self._state:
-            self.points[part][row] = replace(self.points[part][row], excluded=excluded, note=note)
+            self.points[part][row] = point
             self._store_points(part, header)
 
     def add_run(self, file: str, orifices: Orifices) -> int:
@@ -305,7 +357,7 @@ class ExperimentFolder:
         keys = {"window": list(run.window or ()), "exclude": run.excluded, "note": run.note}
         with self._state:
             entry = self._document["bleeddown"][index]
-            for key, value in {"file": run.file, **keys}.items():
+            for key, value in {"file": run.file, **keys, "keep": run.keep}.items():
                 if value:
                     entry[key] = value
                 elif key in entry:
@@ -343,6 +395,65 @@ class ExperimentFolder:
             self._seal(index, sha256(content))
             self._mark_changed({self.runs[index].file: _Version(content)})
 
+    def read_run(self, index: int) -> bytes | None:
+        """Get the file of a run, if it is as the station wrote it.
+
+        Parameters
+        ----------
+        index : int
+            Its place in `runs`.
+
+        Returns
+        -------
+        bytes or None
+            None if the file is incomplete, came from elsewhere, was edited or cannot be read.
+        """
+        run = self.runs[index]
+        if (held := self._written.get(run.file)) is not None:
+            return held.content
+        try:
+            content = self._storage.read(run.file)
+        except OSError:
+            return None
+        if sha256(content) != run.sha256:
+            return None
+        self._storage.expect(run.file, run.sha256)
+        return content
+
+    def rename_run(self, index: int, name: str, content: bytes) -> None:
+        """Move a run to a new file. The old file is removed once the new one is saved.
+
+        Parameters
+        ----------
+        index : int
+            Its place in `runs`.
+        name : str
+            A name from `unused_name`.
+        content : bytes
+            The new file: what `read_run` gave, with a corrected header.
+        """
+        with self._state:
+            old = self.runs[index].file
+            self.change_run(index, replace(self.runs[index], file=name))
+            self.store_run(index, content)
+            if all(run.file != old for run in self.runs):
+                self._unsaved.pop(old, None)
+                self._written.pop(old, None)
+                self._renamed.add(old)
+
+    def store_file(self, name: str, content: bytes) -> None:
+        """Save a small file with the experiment, here and wherever it is moved to.
+
+        Parameters
+        ----------
+        name : str
+            Its name in the folder.
+        content : bytes
+            The whole file.
+        """
+        with self._state:
+            self._mark_changed({name: _Version(content)})
+
     def save(self) -> None:
         """Write what has changed.
 
@@ -366,6 +477,7 @@ class ExperimentFolder:
             with self._state:
                 # experiment.toml goes last, so that it never names a file that is not there.
                 files = sorted(self._unsaved.items(), key=lambda f: f[0] == self._settings_name)
+                renamed = set(self._renamed)
             for name, version in files:
                 if (edited := storage.outside_edit(name)) is not None:
                     copy = storage.keep_copy(name, edited)
@@ -374,6 +486,8 @@ class ExperimentFolder:
                         f"in while the experiment is open. The changed file is kept as {copy}."
                     )
                 storage.write(name, version.content)
+                if name == self._settings_name:
+                    self._remove_renamed(storage, renamed)
                 self._mark_saved(storage, name, version)
 
     def move_to(self, path: Path, *, except_file: str = "") -> Sequence[str]:
@@ -424,7 +538,7 @@ class ExperimentFolder:
 
     def _load(self) -> None:
         content = self._storage.read(self._settings_name)
-        self.experiment: Experiment = load_experiment(self.path)
+        self.experiment = load_experiment(self.path)
         self.simulated = self.experiment.simulated
         self.runs = _run_records(self.experiment)
         self._names = {child.name.casefold() for child in self.path.iterdir()}
@@ -505,6 +619,13 @@ class ExperimentFolder:
                 if table == name:
                     self._saved_tables[part] = DataFile(file=name), version.rows
 
+    def _remove_renamed(self, storage: Storage, names: set[str]) -> None:
+        for name in names:
+            storage.remove(name)
+        with self._state:
+            self._renamed -= names
+            self._names -= {name.casefold() for name in names}
+
     def _copy_captures(self, new: Storage, except_file: str) -> list[str]:
         stranded = []
         for name in sorted({run.file for run in self.runs} - {except_file, *self._written}):
@@ -556,9 +677,18 @@ class ExperimentFolder:
 
 def _run_records(experiment: Experiment) -> list[RunRecord]:
     return [
-        RunRecord(run.file, run.orifices, run.window, run.exclude, run.note, run.sha256)
+        RunRecord(run.file, run.orifices, run.window, run.exclude, run.note, run.sha256, run.keep)
         for run in experiment.bleeddowns
     ]
+
+
+def _with_history(text: str, old: Any) -> Any:
+    """`text` as a TOML value whose comment lists the values that it has replaced."""
+    item = tomlkit.string(text)
+    history = [old.trivia.comment.lstrip("# ")] if isinstance(old, Item) else []
+    if old is not None and str(old) != text:
+        history.insert(0, f"was {' '.join(str(old).split())}")
+    return item.comment("; ".join(filter(None, history))) if any(history) else item
 
 
 def _editable(path: Path, content: bytes) -> Any:

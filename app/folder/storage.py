@@ -54,6 +54,12 @@ class Storage:
         write_atomically(self.path / name, content)
         self.expect(name, sha256(content))
 
+    def remove(self, name: str) -> None:
+        """Remove a file whose content now has another name, unless it has been edited since."""
+        with suppress(OSError):
+            if self.outside_edit(name) is None:
+                (self.path / name).unlink(missing_ok=True)
+
     def expect(self, name: str, digest: str) -> None:
         """Note the hash that a file had when it was read."""
         self._known[name] = {digest}

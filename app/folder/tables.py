@@ -46,12 +46,18 @@ class Point:
         Whether it is left out of the results.
     note : str
         The team's remark.
+    keep : bool
+        Whether the team has said that it must never be set aside.
+    edits : str
+        What its corrected readings were before, such as "flow was 9.35 L/min".
     """
 
     values: Mapping[str, float]
     sweep: str = ""
     excluded: bool = False
     note: str = ""
+    keep: bool = False
+    edits: str = ""
 
 
 FILE_UNITS = {
@@ -78,17 +84,20 @@ _READERS = {
 
 def points_csv(part: Part, points: Sequence[Point], header: Mapping[str, object]) -> bytes:
     """The whole file of one part."""
-    sweep = part is Part.NOZZLE
+    sweep, keep = part is Part.NOZZLE, any(point.keep for point in points)
     rows = (
         [
             *_cells(COLUMNS[part], point),
             *[spreadsheet_text(point.sweep)] * sweep,
             str(point.excluded).lower(),
+            *[str(point.keep).lower()] * keep,
             spreadsheet_text(" ".join(point.note.split())),
         ]
         for point in points
     )
-    return _csv([*_headings(COLUMNS[part]), *["sweep"] * sweep, "exclude", "note"], rows, header)
+    edits = {_edits_key(row): point.edits for row, point in enumerate(points) if point.edits}
+    headings = [*_headings(COLUMNS[part]), *["sweep"] * sweep, "exclude", *["keep"] * keep, "note"]
+    return _csv(headings, rows, {**header, **edits})
 
 
 def typed_run_csv(points: Sequence[Point], header: Mapping[str, object]) -> bytes:
@@ -113,6 +122,8 @@ def load_points(
             labels[row] if labels else "",
             bool(table.excluded[row]),
             table.notes[row],
+            bool(table.keep[row]),
+            table.source.header.get(_edits_key(row), ""),
         )
         for row in range(len(table.notes))
     ]
@@ -122,6 +133,15 @@ def load_points(
 def same_readings(part: Part, one: Point, other: Point) -> bool:
     """Whether two rows have the same numbers in the file."""
     return _cells(COLUMNS[part], one) == _cells(COLUMNS[part], other)
+
+
+def file_text(name: str, value: float) -> str:
+    """An SI reading as its file has it, with the unit."""
+    return f"{round(from_si(value, FILE_UNITS[name]), 4):zg} {FILE_UNITS[name]}"
+
+
+def _edits_key(row: int) -> str:
+    return f"edited_point_{row + 1}"
 
 
 def _headings(columns: Sequence[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Saves an open experiment and reduces it again after every change, without making anyone wait."""
+"""Saves an open experiment and reduces it after every change, in the background."""
 
 import logging
 import multiprocessing
@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 
 from app.disk import DiskError
 from app.display import DisplayUnits
-from app.folder import ExperimentFolder, save_zip
-from app.workflow.live import NOMINAL_CALIBRATION
+from app.folder import ExperimentFolder, Part, save_zip
+from app.workflow.readings import NOMINAL_CALIBRATION
 from reduction import InputError
 from reduction.analysis import Results, reduce_experiment
 
@@ -24,14 +24,12 @@ _log = logging.getLogger(__name__)
 
 _Result = TypeVar("_Result")
 _RETRY_AFTER = 2.0  # s between tries at a disk that has failed
-_SAVE_TIMEOUT = (
-    10.0  # s after which a save counts as failed; a dead network takes minutes to say so
-)
+_SAVE_TIMEOUT = 10.0  # s until a save counts as failed; a dead network takes minutes to say so
 
 
 @dataclass(frozen=True)
 class Finished:
-    """What was written at the end, and why anything else was not."""
+    """The report and the zip that were written, and why either was not."""
 
     report: Path | None = None
     archive: Path | None = None
@@ -61,12 +59,15 @@ def _reducing_process() -> Executor:
 class BackgroundTasks:
     """Call `poll` several times a second. `results` always come from the saved files."""
 
-    def __init__(self, folder: ExperimentFolder) -> None:
+    def __init__(self, folder: ExperimentFolder, reducer: Executor | None = None) -> None:
+        """`reducer` runs the reductions. By default it is a second process."""
         self.results: Results | None = None
         self.fault: DiskError | None = None  # why the last change is not on the disk
         self.problem: str | None = None  # why the saved files cannot be reduced
+        self.points_reduced = dict.fromkeys(Part, 0)  # how many rows `results` takes in
+        self._points_submitted = self.points_reduced
         self._folder = folder
-        self._reducer = _reducing_process()
+        self._reducer = reducer or _reducing_process()
         self._saving: Future[None] | None = None
         self._reducing: Future[Results] | None = None
         self._saving_to = folder.path
@@ -86,6 +87,7 @@ class BackgroundTasks:
             self.fault = None
             if self._reducing is None and self._revision != self._folder.revision:
                 self._revision = self._folder.revision
+                self._points_submitted = {part: len(self._folder.points[part]) for part in Part}
                 self._reducing = self._submit(_reduce, self._folder.path)
         elif self._saving is None and time.monotonic() >= self._retry_at:
             self._saving = in_thread(self._folder.save, "saver")
@@ -124,8 +126,10 @@ class BackgroundTasks:
         reducing, self._reducing = self._reducing, None
         try:
             self.results, self.problem = reducing.result(), None
+            self.points_reduced = self._points_submitted
         except (InputError, OSError, BrokenProcessPool) as error:
-            self.problem = str(error)
+            if self._revision == self._folder.revision:  # else a file changed while it was read
+                self.problem = str(error)
         return True
 
     def _submit(self, work: Callable[..., _Result], *arguments: Any) -> Future[_Result]:

@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Iterable
-from concurrent.futures import Future
+from concurrent.futures import Executor, Future
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -12,34 +13,34 @@ from app.acquisition import Station, power, rescue_paths
 from app.disk import DiskError, unused_path
 from app.display import DisplayUnits
 from app.folder import ExperimentFolder, Part
-from app.workflow import advice
 from app.workflow.background import BackgroundTasks, Finished, in_thread
-from app.workflow.live import NOMINAL_CALIBRATION
 from app.workflow.logbook import Logbook
+from app.workflow.readings import NOMINAL_CALIBRATION
 from app.workflow.recent import remember_move
-from app.workflow.steps import Step, steps_of
-from reduction import Notice
+from app.workflow.steps import TABLES, Step, parts_of
 from reduction.analysis import Results, RunOutcome
-from reduction.experiment.procedure import Orifices
 from reduction.parts import Calibration
-
-PARTS = {Step.NOZZLE: Part.NOZZLE, Step.ORIFICE: Part.ORIFICE, Step.CALIBRATION: Part.CALIBRATION}
+from reduction.standing import Verdict
 
 
 class Controller:
     """Call `poll` several times a second. Only `save_now` waits."""
 
-    def __init__(self, station: Station, folder: ExperimentFolder) -> None:
+    def __init__(
+        self, station: Station, folder: ExperimentFolder, reducer: Executor | None = None
+    ) -> None:
+        """`reducer` runs the reductions. By default it is a second process."""
         self.station = station
         self.folder = folder
         self.procedure = folder.experiment.procedure
         self.logbook = Logbook(station, folder)
-        self.background = BackgroundTasks(folder)
+        self.background = BackgroundTasks(folder, reducer)
         self.show_answers = station.config.show_answers
         self.notice = ""  # of a move to another folder, or of a file edited by another program
         self.finished: Finished | None = None
         self._finished_at = 0  # the folder's revision
-        self._runs_judged = len(folder.runs)
+        self._zipped_at: int | None = None
+        self._zipping = False
         self._reductions = 0
         self._to_finish: tuple[DisplayUnits | None, Path | None] | None = None
         self._finishing: Future[Finished] | None = None
@@ -57,13 +58,19 @@ class Controller:
         return self.folder.revision, self._reductions
 
     @property
+    def checking(self) -> bool:
+        """Whether results that take in the last change are on their way."""
+        return not self.background.up_to_date and self.fault is None
+
+    @property
     def calibrated(self) -> bool:
         return self.calibration is not NOMINAL_CALIBRATION
 
     @property
     def calibration(self) -> Calibration:
-        """The team's own, or until there is one a nominal line to steer by."""
-        return (self.results and self.results.calibration) or NOMINAL_CALIBRATION
+        """The team's own calibration or, until there is a usable one, a nominal line."""
+        own = self.results.calibration if self.results else None
+        return NOMINAL_CALIBRATION if own is None or own.misleading else own
 
     @property
     def ambient_pressure(self) -> float:
@@ -71,7 +78,7 @@ class Controller:
 
     @property
     def fault(self) -> DiskError | None:
-        """Why something is held in memory alone."""
+        """Why something is not saved, if anything is not."""
         return (self.logbook.run and self.logbook.run.fault) or self.background.fault
 
     @property
@@ -88,59 +95,56 @@ class Controller:
         return self.finished is not None and self._finished_at != self.folder.revision
 
     @property
+    def needs_zip(self) -> bool:
+        """Whether today's work is in no zip, and none is being written."""
+        folder = self.folder
+        is_todays = folder.revision > 0 or folder.experiment.date == date.today().isoformat()
+        has_data = bool(folder.runs) or any(folder.points.values())
+        return is_todays and has_data and self._zipped_at != folder.revision and not self._zipping
+
+    @property
     def all_saved(self) -> bool:
         return self.folder.saved and self.logbook.run is None and not self.moving
 
     def outcome(self, index: int) -> RunOutcome | None:
-        """What became of one of the folder's runs, once it has been reduced whole."""
+        """The outcome of one of the folder's runs, once its complete file has been reduced."""
         outcomes = self.results.outcomes if self.results else ()
         if index >= len(outcomes) or (self.logbook.run and self.logbook.run.index == index):
             return None
         outcome = outcomes[index]
         return outcome if outcome.entry.sha256 == self.folder.runs[index].sha256 else None
 
+    def run_verdict(self, index: int) -> Verdict | None:
+        """The standing of a run, once its complete file has been reduced."""
+        if self.results is None or self.outcome(index) is None:
+            return None
+        return self.results.standing.of_run(index)
+
+    def point_verdict(self, part: Part, row: int) -> Verdict | None:
+        """The standing of a point, once the reduction has seen it."""
+        if self.results is None or row >= self.background.points_reduced[part]:
+            return None
+        return self.results.standing.of_point(part.value, row)
+
     def is_final(self, outcome: RunOutcome) -> bool:
         """False for a run that rests on the nominal calibration."""
         typed = outcome.trace is None or not outcome.trace.from_signal
         return typed or self.calibrated
 
-    def visible_messages(self, notices: Iterable[Notice]) -> list[str]:
-        """The messages of these warnings, less any that would give a hidden answer away."""
-        hidden = () if self.show_answers else ("unusual-",)
-        return [n.message for n in notices if not n.code.startswith(hidden)]
-
     def last_step(self) -> Step:
-        """Where the work stopped, going by the newest of the experiment's files."""
+        """The part that was worked on last, judged by the dates of the files."""
         experiment = self.folder.experiment
         files = {Step.BLEEDDOWN: next(reversed(experiment.bleeddowns), None)}
-        files |= {step: getattr(experiment, part) for step, part in PARTS.items()}
-        times = dict.fromkeys(steps_of(self.procedure)[1:-1], 0.0)
+        files |= {step: getattr(experiment, part) for step, part in TABLES.items()}
+        times = dict.fromkeys(parts_of(self.procedure), 0.0)
         for step in times:
             entry = files[step]
             with suppress(OSError):
                 times[step] = (self.folder.path / entry.file).stat().st_mtime if entry else 0.0
         return max(times, key=times.__getitem__)
 
-    def settings_left(self, part: Part) -> list[float]:
-        return advice.settings_left(self.procedure, part, self.folder.points[part], self.results)
-
-    def runs_left(self) -> list[Orifices]:
-        return advice.runs_left(self.procedure, self.results)
-
-    def progress(self) -> dict[Step, tuple[int, int]]:
-        """For each part, how many of its settings are done, and how many it has."""
-        left = {step: len(self.settings_left(part)) for step, part in PARTS.items()}
-        left[Step.BLEEDDOWN] = len(self.runs_left())
-        wanted = {
-            Step.NOZZLE: len(self.procedure.sweep_pressures),
-            Step.ORIFICE: len(self.procedure.differentials),
-            Step.CALIBRATION: len(self.procedure.calibration_pressures),
-            Step.BLEEDDOWN: len(self.procedure.runs),
-        }
-        steps = steps_of(self.procedure)[1:-1]
-        return {step: (wanted[step] - left[step], wanted[step]) for step in steps}
-
     def poll(self) -> None:
+        """Follows the run, and starts or collects any save, move, reduction or report."""
         if self._moving is not None:
             if not self._moving.done():
                 return
@@ -155,11 +159,10 @@ class Controller:
             self.rescue()
             return
         self._reductions += self.background.poll()
-        self._exclude_replaced()
         self._poll_finishing()
 
     def move(self, places: Iterable[Path]) -> None:
-        """Carries on in the first of these new folders that can be written."""
+        """Move the experiment to the first of these new folders that can be written."""
         if self._moving is None:
             self._moving = in_thread(partial(self._move, places, self.fault), "mover")
 
@@ -188,9 +191,10 @@ class Controller:
     def finish(self, units: DisplayUnits, zip_path: Path | None = None) -> None:
         """Once all is saved and checked, builds the report (unless hidden) and then the zip."""
         self._to_finish = units if self.show_answers else None, zip_path
-        self.finished = None
+        self.finished, self._zipping = None, zip_path is not None
 
     def close(self) -> None:
+        """Releases the folder. It does not save."""
         self._keep_awake(False)
         self.background.close()
         self.folder.close()
@@ -215,7 +219,7 @@ class Controller:
                 failure = error
                 continue
             remember_move(place)
-            news = f"{fault or ''} The experiment now goes on in {place}.".strip()
+            news = f"{fault or ''} The experiment now continues in {place}.".strip()
             if stranded:
                 news += (
                     f" These stayed in {old}, and are excluded until you copy them over and "
@@ -223,15 +227,6 @@ class Controller:
                 )
             return news
         raise failure
-
-    def _exclude_replaced(self) -> None:
-        """Once only for each new run, so that one restored by hand stays restored."""
-        runs = self.folder.runs
-        if len(runs) > self._runs_judged and self.results and self.outcome(len(runs) - 1):
-            self._runs_judged = len(runs)
-            for index in advice.replaced_by(self.results, len(runs) - 1):
-                notes = filter(None, [runs[index].note, f"replaced by run {len(runs)}"])
-                self.logbook.mark_run(index, excluded=True, note="; ".join(notes))
 
     def _poll_finishing(self) -> None:
         if self._finishing is None:
@@ -244,3 +239,6 @@ class Controller:
                 self.finished = finishing.result()
             except BrokenProcessPool as error:
                 self.finished = Finished(problem=f"{error} Try again.")
+            self._zipping = False
+            if self.finished.archive is not None:
+                self._zipped_at = self._finished_at

@@ -1,35 +1,35 @@
-"""Takes readings from a station and enters them in an experiment."""
+"""Enters readings in an experiment, corrects them, and undoes either."""
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from app.acquisition import Station
 from app.folder import ExperimentFolder, Part, Point
-from app.folder.tables import COLUMNS
-from app.workflow import settling
-from app.workflow.advice import sweep_label
+from app.folder.run_files import (
+    GaugeReading,
+    TypedReadings,
+    load_typed_readings,
+    relabel_run,
+    run_stem,
+)
+from app.folder.tables import COLUMNS, file_text
+from app.workflow.plausibility import refuse_impossible
 from app.workflow.readings import instruments
-from app.workflow.runs import ActiveRun, RecordedRun, TypedRun
-from app.workflow.steps import columns_of
+from app.workflow.runs import PRE_TRIGGER, ActiveRun, RecordedRun, TypedRun
+from app.workflow.settling import TOLERANCES, Settling
+from app.workflow.steps import Step, columns_of
+from app.workflow.sweeps import sweep_label
 from drivers.workers import Worker
 from reduction import InputError
-from reduction.experiment import Procedure
-from reduction.experiment.procedure import Orifices
-from reduction.units import PSI
+from reduction.experiment.procedure import Orifices, same_holes
+from reduction.standing import UNSETTLED_NOTE
 
 _AVERAGED_SECONDS = {Part.NOZZLE: 4.0, Part.ORIFICE: 4.0, Part.CALIBRATION: 2.0}
-_STEADINESS = {
-    "upstream_pressure": settling.LINE_PRESSURE,
-    "back_pressure": settling.LINE_PRESSURE,
-    "flow": settling.FLOW,
-    "pressure": settling.CALIBRATION_PRESSURE,
-    "signal": settling.SIGNAL,
-}
-UNSETTLED = "recorded before the readings had settled"
 
 
 def start_experiment(
@@ -48,22 +48,29 @@ def start_experiment(
         settings["simulated"] = True
     settings["ambient"] = {"pressure": pressure, "temperature": temperature}
     settings["apparatus"] = dict(station.config.apparatus_table)
+    if station.config.accuracies_table:
+        settings["accuracies"] = dict(station.config.accuracies_table)
     settings["procedure"] = station.config.procedure.as_table()
     return ExperimentFolder.create(path, settings)
 
 
 class Logbook:
-    """No method waits on an instrument or on the disk; the folder is saved by whoever owns it."""
+    """Changes the folder in memory; its owner saves it. Values are SI, and pressures are gauge."""
 
     def __init__(self, station: Station, folder: ExperimentFolder) -> None:
         self.station = station
         self.folder = folder
         self.procedure = folder.experiment.procedure
         self.run: ActiveRun | None = None  # until its file is complete
+        loaded = {index: load_typed_readings(folder, index) for index in range(len(folder.runs))}
+        self.typed_runs = {index: rows for index, rows in loaded.items() if rows is not None}
         self._instruments = instruments(station)
+        self._settling = {n: Settling(w, TOLERANCES[n]) for n, w in self._instruments.items()}
+        self._undo: list[tuple[str, Callable[[], None]]] = []
 
     @property
     def recording(self) -> bool:
+        """Whether a run is taking rows."""
         return self.run is not None and not self.run.stopped
 
     @property
@@ -75,144 +82,253 @@ class Logbook:
             return "This experiment is simulated. Start a new one for real readings."
         return None
 
-    def reading(self, name: str) -> float | None:
-        """The live value of a table's column, or None if it has to be typed."""
-        worker = self._instruments.get(name)
-        latest = worker.latest() if worker else None
-        return latest.value if latest else None
-
     @property
     def runs_are_typed(self) -> bool:
-        """Whether runs are read off the tank's gauge, for lack of a transducer or a calibration."""
-        return self.reading("signal") is None or "calibration" not in self.procedure.parts
+        """Whether a run that starts now is read off the tank's gauge."""
+        return self.runs_are_always_typed or self.reading("signal") is None
 
-    def columns(self, part: Part) -> tuple[str, ...]:
-        """The readings that make one point of a part."""
-        return columns_of(self.procedure, part)
+    @property
+    def runs_are_always_typed(self) -> bool:
+        """Whether the station lacks a transducer, or the procedure a calibration for it."""
+        return self.station.transducer.manual or "calibration" not in self.procedure.parts
 
-    def is_steady(self, part: Part) -> bool:
-        names = (name for name in self.columns(part) if name in self._instruments)
-        return all(_STEADINESS[name].holds(self._instruments[name]) for name in names)
-
-    def last_temperature(self) -> float | None:
-        """The T₁ typed last, to be carried forward."""
-        typed = [p.values["temperature"] for part in Part for p in self.folder.points[part]
-                 if math.isfinite(p.values.get("temperature", math.nan))]  # fmt: skip
-        return typed[-1] if typed else None
-
-    def record_point(self, part: Part, typed: Mapping[str, float]) -> Point:
-        """Stores the instruments' averaged readings, and `typed` SI values for all the rest."""
-        self._check_allowed(part)
-        values, stood_in = dict.fromkeys(COLUMNS[part], math.nan), []
-        for name in self.columns(part):
-            worker = self._instruments.get(name)
-            value = worker.average(_AVERAGED_SECONDS[part]) if worker else None
-            if value is None and worker is not None and not worker.manual:
-                stood_in.append(f"{name.replace('_', ' ')} typed")
-            values[name] = (
-                _checked(self.procedure, name, typed.get(name)) if value is None else value
-            )
-        sweep = ""
-        if part is Part.NOZZLE:
-            if values["back_pressure"] > values["upstream_pressure"] + PSI:
-                raise InputError("The back pressure cannot be above the upstream pressure.")
-            labels = (point.sweep for point in self.folder.points[part])
-            sweep = sweep_label(self.procedure, values["upstream_pressure"], labels)
-        notes = [*stood_in, *[UNSETTLED] * (not self.is_steady(part))]
-        point = Point(values, sweep, note="; ".join(notes))
-        self.folder.add_point(part, point, self._header(part))
-        return point
-
-    def mark_point(self, part: Part, row: int, *, excluded: bool, note: str) -> None:
-        """Excludes a point or restores it. Its readings stay in the file."""
-        self.folder.mark_point(part, row, self._header(part), excluded=excluded, note=note)
-
-    def start_run(self, orifices: Orifices) -> ActiveRun:
-        """Begins a bleed-down; a typed one if the transducer is absent."""
-        self._check_allowed(None)
-        if self.run is not None:
-            raise InputError("The last run is still being saved.")
-        if not orifices:
-            raise InputError("Choose the orifice that you are going to open.")
-        stem = "+".join(
-            self.procedure.label((d,)).removesuffix(" in").replace(" ", "") for d in orifices
-        )
-        name = self.folder.unused_name(f"bleeddown-{stem}")
-        kind = TypedRun if self.runs_are_typed else RecordedRun
-        self.run = kind(self.station, self.folder, name, orifices)
-        return self.run
-
-    def stop_run(self) -> None:
-        if self.run is not None:
-            self.run.stop()
-
-    def poll(self) -> None:
-        """Keeps up with the run in progress. Call it several times a second."""
-        if self.run is not None and self.run.poll():
-            self.run = None
-
-    def mark_run(self, index: int, *, excluded: bool, note: str) -> None:
-        self.folder.change_run(
-            index, replace(self.folder.runs[index], excluded=excluded, note=note)
-        )
-
-    def set_window(self, index: int, window: tuple[float, float] | None) -> None:
-        """Chooses the rows to fit by hand; None operator the choice back."""
-        self.folder.change_run(index, replace(self.folder.runs[index], window=window))
-
-    def set_orifices(self, index: int, orifices: Orifices) -> None:
-        """Corrects which valves were open."""
-        self.folder.change_run(index, replace(self.folder.runs[index], orifices=orifices))
-
-    def move_to(self, path: Path) -> list[str]:
-        """Carries the experiment and any run in progress to a new folder, after a disk fault.
-
-        Returns the earlier captures that could not be brought along.
-        """
-        stranded = self.folder.move_to(path, except_file=self.run.file if self.run else "")
-        if self.run is not None:
-            self.run.follow_folder()
-        return list(stranded)
-
-    def _check_allowed(self, part: Part | None) -> None:
+    def check_allowed(self, part: Part | None = None) -> None:
+        """Raises InputError if this station may not add a point to `part`, or a run."""
         if self.refusal:
             raise InputError(self.refusal)
         ours, its = self.station.config.apparatus, self.folder.experiment.apparatus
         if part in (Part.NOZZLE, Part.ORIFICE) and ours.flow_reference != its.flow_reference:
             raise InputError(
                 "This station's flow meter counts another standard litre than the experiment's "
-                "flow_reference. Carry on at the first station, or start a new experiment."
+                "flow_reference. Continue at the first station, or start a new experiment."
             )
+
+    def reading(self, name: str) -> float | None:
+        """The live value of a table's column, or None if it has to be typed."""
+        worker = self._instruments.get(name)
+        latest = worker.latest() if worker else None
+        return latest.value if latest else None
+
+    def columns(self, part: Part) -> tuple[str, ...]:
+        """The readings that make one point of a part."""
+        return columns_of(self.procedure, part)
+
+    def averages(self, part: Part) -> dict[str, float]:
+        """What each working instrument of a part would record now."""
+        workers = {name: self._instruments.get(name) for name in self.columns(part)}
+        means = {n: w.average(_AVERAGED_SECONDS[part]) for n, w in workers.items() if w is not None}
+        return {name: mean for name, mean in means.items() if mean is not None}
+
+    def is_steady(self, part: Part) -> bool:
+        """Whether every live reading of a part has settled."""
+        names = [name for name in self.columns(part) if name in self._settling]
+        return all(self._settling[name].is_steady() for name in names)
+
+    def last_temperature(self) -> float | None:
+        """The T₁ that was typed last and is still in use."""
+        points = (p for part in Part for p in self.folder.points[part] if not p.excluded)
+        typed = [point.values.get("temperature", math.nan) for point in points]
+        return next(filter(math.isfinite, reversed(typed)), None)
+
+    def was_typed(self, point: Point, name: str) -> bool:
+        """Whether a reading came from the keyboard, and so may be corrected."""
+        worker = self._instruments.get(name)
+        return worker is None or worker.manual or f"{_words(name)} typed" in point.note
+
+    def record_point(self, part: Part, typed: Mapping[str, float]) -> Point:
+        """Stores the instruments' averaged readings, and `typed` values for all the rest."""
+        self.check_allowed(part)
+        live = self.averages(part)
+        missing = [name for name in self.columns(part) if name not in live]
+        values = dict.fromkeys(COLUMNS[part], math.nan) | live
+        values |= {name: typed[name] for name in missing if name in typed}
+        refuse_impossible(self.procedure, values, missing)
+        lost = [n for n in missing if n in self._instruments and not self._instruments[n].manual]
+        notes = [f"{_words(name)} typed" for name in lost]
+        notes += [UNSETTLED_NOTE] * (not self.is_steady(part))
+        point = Point(values, self._sweep(part, values), note="; ".join(notes))
+        row = len(self.folder.points[part])
+        self.folder.add_point(part, point, self._header(part))
+        undone = replace(point, excluded=True, note="; ".join([*notes, "undone"]))
+        self._undo.append(
+            (f"recording {_point_name(part, row)}", partial(self._put_point, part, row, undone))
+        )
+        return point
+
+    def mark_point(self, part: Part, row: int, **marks: Any) -> None:
+        """Sets a point's `excluded`, `keep` or `note`. Its readings stay in the file."""
+        self._change_point(part, row, replace(self.folder.points[part][row], **marks))
+
+    def edit_point(self, part: Part, row: int, name: str, value: float) -> None:
+        """Corrects one typed reading. The old value stays in the file."""
+        old = self.folder.points[part][row]
+        values = {**old.values, name: value}
+        refuse_impossible(self.procedure, values, [name])
+        was = file_text(name, old.values[name]) if math.isfinite(old.values[name]) else "empty"
+        edits = "; ".join(filter(None, [old.edits, f"{_words(name)} was {was}"]))
+        sweep = (
+            self._sweep(part, values) if name == "upstream_pressure" and old.sweep else old.sweep
+        )
+        self._change_point(part, row, replace(old, values=values, sweep=sweep, edits=edits))
+
+    def start_run(
+        self, orifices: Orifices, since_fill: float | None = None, pre_trigger: float = PRE_TRIGGER
+    ) -> ActiveRun:
+        """Begins a bleed-down; a typed one if the transducer is absent.
+
+        `since_fill` is how many seconds ago the tank was filled, if that is known. A recording
+        reaches `pre_trigger` seconds back.
+        """
+        self.check_allowed()
+        if self.run is not None:
+            raise InputError("The last run is still being saved.")
+        if not orifices:
+            raise InputError("Choose the orifice that you are going to open.")
+        name = self.folder.unused_name(run_stem(self.procedure, orifices))
+        if self.runs_are_typed:
+            self.run = TypedRun(self.station, self.folder, name, orifices)
+            if since_fill is not None:
+                self.run.readings = TypedReadings(filled_at=f"{-since_fill:z.1f} s")
+        else:
+            header = {"orifices": self.procedure.label(orifices)}
+            if since_fill is not None:
+                header["filled_at"] = f"{pre_trigger - since_fill:z.1f} s"
+            self.run = RecordedRun(self.station, self.folder, name, orifices, header, pre_trigger)
+        return self.run
+
+    def add_reading(self, pressure: float, seconds: float | None = None) -> None:
+        """Adds a row to the typed run in progress: at a time from a stopwatch, or else now."""
+        run = self.run
+        if not isinstance(run, TypedRun) or run.stopped:
+            raise InputError("Press Record first.")
+        row = GaugeReading(round(run.elapsed, 2) if seconds is None else seconds, pressure)
+        readings = run.readings.adding(row)
+        if seconds is not None and not run.rows:  # another stopwatch has another zero
+            readings = replace(readings, filled_at="")
+        index = run.listed()
+        self._put_readings(index, readings)
+        self._undo.append(
+            (f"the last reading of run {index + 1}", partial(self._swap_reading, index, row, None))
+        )
+
+    def edit_reading(self, index: int, row: int, new: GaugeReading | None) -> None:
+        """Corrects a row of a typed run or, with None, removes it. The file keeps the old one."""
+        old = self.typed_runs[index].rows[row]
+        self._swap_reading(index, old, new)
+        self._undo.append(
+            (f"the change to run {index + 1}", partial(self._swap_reading, index, new, old))
+        )
+
+    def stop_run(self) -> None:
+        """Stops the run in progress, if there is one."""
+        if self.run is not None:
+            self.run.stop()
+
+    def poll(self) -> None:
+        """Follows the run in progress. Call it several times a second."""
+        if self.run is not None and self.run.poll():
+            self.run = None
+
+    def mark_run(self, index: int, **marks: Any) -> None:
+        """Sets a run's `excluded`, `keep`, `note` or `window`."""
+        old = {name: getattr(self.folder.runs[index], name) for name in marks}
+        if old != marks:
+            self._put_run(index, marks)
+            self._undo.append(
+                (f"the change to run {index + 1}", partial(self._put_run, index, old))
+            )
+
+    def set_orifices(self, index: int, orifices: Orifices) -> None:
+        """Corrects which valves were open in a finished run."""
+        old = self.folder.runs[index].orifices
+        if not same_holes(old, orifices):
+            relabel_run(self.folder, index, orifices)
+            self._undo.append(
+                (f"the change to run {index + 1}", partial(relabel_run, self.folder, index, old))
+            )
+
+    def set_room(self, pressure: str, temperature: str) -> None:
+        """Corrects the room's conditions, given as text with units."""
+        old = self.folder.ambient_text
+        self.folder.set_ambient(pressure, temperature)
+        if all(old):
+            self._undo.append(
+                ("the change to the room conditions", partial(self.folder.set_ambient, *old))
+            )
+
+    def undo(self) -> str:
+        """Undoes the last change and names it; "" if there is none. A point is only excluded."""
+        if not self._undo:
+            return ""
+        name, action = self._undo.pop()
+        action()
+        return name
+
+    def move_to(self, path: Path) -> list[str]:
+        """Moves the experiment and any run in progress to a new folder, after a disk fault.
+
+        Returns the earlier captures that could not be copied.
+        """
+        stranded = self.folder.move_to(path, except_file=self.run.file if self.run else "")
+        if self.run is not None:
+            self.run.follow_folder()
+        return list(stranded)
+
+    def _sweep(self, part: Part, values: Mapping[str, float]) -> str:
+        if part is not Part.NOZZLE:
+            return ""
+        labels = (point.sweep for point in self.folder.points[part])
+        return sweep_label(self.procedure, values["upstream_pressure"], labels)
+
+    def _change_point(self, part: Part, row: int, new: Point) -> None:
+        old = self.folder.points[part][row]
+        if new != old:
+            self._put_point(part, row, new)
+            self._undo.append(
+                (
+                    f"the change to {_point_name(part, row)}",
+                    partial(self._put_point, part, row, old),
+                )
+            )
+
+    def _put_point(self, part: Part, row: int, point: Point) -> None:
+        if row < len(self.folder.points[part]):  # another program may have removed rows
+            self.folder.change_point(part, row, point, self._header(part))
+
+    def _put_run(self, index: int, marks: Mapping[str, Any]) -> None:
+        self.folder.change_run(index, replace(self.folder.runs[index], **marks))
+
+    def _swap_reading(self, index: int, old: GaugeReading | None, new: GaugeReading | None) -> None:
+        readings = self.typed_runs[index]
+        if old is not None:
+            self._put_readings(index, readings.replacing(old, new))
+        elif new is not None:
+            restored = replace(readings, edits=(*readings.edits, f"{new} was restored"))
+            self._put_readings(index, restored.adding(new))
+
+    def _put_readings(self, index: int, readings: TypedReadings) -> None:
+        self.typed_runs[index] = readings
+        if isinstance(self.run, TypedRun) and self.run.index == index:
+            self.run.readings = readings
+        self.folder.store_run(index, readings.as_csv(simulated=self.folder.simulated))
 
     def _header(self, part: Part) -> dict[str, object]:
         header: dict[str, object] = {"simulated": self.folder.simulated}
         if self.refusal is None:
-            used = (
-                self._instruments[name] for name in self.columns(part) if name in self._instruments
-            )
+            used = filter(None, map(self._instruments.get, self.columns(part)))
             header["instrument"] = "; ".join(map(_describe, used))
         return header
+
+
+def _words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _point_name(part: Part, row: int) -> str:
+    return f"{Step[part.name].lower()} point {row + 1}"
 
 
 def _describe(worker: Worker) -> str:
     identity = worker.identity
     what = f"{identity.model} {identity.serial_number}".strip() if identity else "typed"
     return f"{worker.name} = {what}"
-
-
-def _checked(procedure: Procedure, name: str, value: float | None) -> float:
-    words = {"temperature": "inlet temperature T₁"}.get(name, name.replace("_", " "))
-    if value is None:
-        raise InputError(f"Type the {words} first.")
-    # What this rig can show. A typed value outside it is a slip or is in the wrong unit.
-    possible = {
-        "temperature": (263.0, 333.0),
-        "differential": (1.0, 11 * max(procedure.differentials, default=0.0)),
-    }
-    gauge = (-2 * PSI, 1.5 * procedure.supply_pressure)
-    lowest, highest = gauge if "pressure" in name else possible.get(name, (-math.inf, math.inf))
-    if not lowest < value < highest:
-        raise InputError(
-            f"That {words} is not possible on this rig. Check the number and its unit."
-        )
-    return value

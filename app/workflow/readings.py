@@ -1,12 +1,17 @@
-"""The live readings: their names, their units, and what is wrong with them."""
+"""The readings of a station: their names and units, and how they are shown and typed."""
 
 import math
+
+import numpy as np
 
 from app.acquisition import Station
 from app.display import DisplayUnits, format_setting, unit_label
 from drivers.workers import State, Worker
+from reduction import InputError
+from reduction.files import CalibrationPoints, Source
 from reduction.parts import Calibration
-from reduction.units import from_si
+from reduction.stats import fit_line
+from reduction.units import PSI, find_unit, from_si, parse_quantity
 
 # By the names of the tables' columns.
 TITLES = {
@@ -21,7 +26,21 @@ TITLES = {
 _DECIMALS = {"L/min": 2, "mV": 2, "kPag": 0, "kPa": 0, "Pa": 0}
 
 
+def _nominal_calibration() -> Calibration:
+    pressure = np.linspace(0.0, 1e6, 5)
+    signal, none = pressure / PSI * 1e-3, np.zeros(len(pressure), dtype=bool)
+    points = CalibrationPoints(
+        source=Source("nominal"), excluded=none, notes=(), pressure=pressure, signal=signal
+    )
+    return Calibration(points, fit_line(signal, pressure), none)
+
+
+# 1 mV for each psi. It guides the student until the team has calibrated, and is never reported.
+NOMINAL_CALIBRATION = _nominal_calibration()
+
+
 def instruments(station: Station) -> dict[str, Worker]:
+    """The instrument that gives each reading, by the reading's name."""
     return {
         "upstream_pressure": station.upstream,
         "back_pressure": station.back,
@@ -32,9 +51,11 @@ def instruments(station: Station) -> dict[str, Worker]:
 
 
 def unit_of(name: str, units: DisplayUnits) -> str:
+    """The unit in which a reading is shown and typed."""
     return {
         "flow": units.flow,
         "signal": "mV",
+        "time": "s",
         "temperature": units.temperature,
         "differential": units.differential,
     }.get(name, units.gauge)
@@ -46,6 +67,7 @@ def digits(value: float, unit: str) -> str:
 
 
 def shown(value: float, unit: str) -> str:
+    """The same digits, followed by the unit."""
     return f"{digits(value, unit)} {unit_label(unit)}"
 
 
@@ -54,8 +76,29 @@ def whole_units(value: float, unit: str) -> str:
     return f"{from_si(value, unit):z.0f} {unit_label(unit)}"
 
 
+def with_unit(text: str, unit: str, title: str) -> str:
+    """Typed text, followed by `unit` unless it has its own. Empty text raises InputError."""
+    typed = text.strip()
+    if not typed:
+        raise InputError(f"{title}: type the reading first.")
+    return typed if any(character.isalpha() for character in typed) else f"{typed} {unit}"
+
+
+def parse_reading(text: str, unit: str, title: str) -> float:
+    """Typed text in SI. An absolute pressure is refused, since the rig's gauges read gauge."""
+    text, usual = with_unit(text, unit, title), find_unit(unit)
+    assert usual is not None
+    try:
+        quantity = parse_quantity(text, usual.kind)
+        if quantity.unit.basis == "absolute":
+            raise InputError(f"'{text}' is absolute; type what the gauge shows")
+    except InputError as error:
+        raise InputError(f"{title}: {error}.") from error
+    return quantity.si
+
+
 def state_of(worker: Worker) -> str:
-    """A word or two on how an instrument is doing."""
+    """The state of an instrument, in a word or two."""
     status = worker.status
     word = {State.OK: "reading", State.LOST: "LOST", State.MANUAL: "typed by hand"}
     rejected = f", {status.rejected} bad replies" if status.rejected else ""
@@ -63,7 +106,7 @@ def state_of(worker: Worker) -> str:
 
 
 def alerts(station: Station, calibration: Calibration, units: DisplayUnits) -> list[str]:
-    """Pressures above the supply's, and whatever an instrument has to complain of."""
+    """A message for each pressure above the supply's, and for each instrument's fault."""
     found, supply = [], station.config.procedure.supply_pressure
     for name, worker in instruments(station).items():
         status, latest = worker.status, worker.latest()

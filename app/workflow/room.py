@@ -7,28 +7,41 @@ from pathlib import Path
 from app.acquisition import StationFile
 from app.disk import unused_path
 from app.places import default_data_folder
-from reduction.units import Kind, from_si, parse_barometer, parse_quantity
+from app.workflow.messages import sentence
+from app.workflow.presses import PressFilter
+from drivers import Clock
+from reduction.standing import check_room
+from reduction.units import Kind, parse_barometer, parse_quantity
 
-_USUAL_PRESSURES = (80e3, 106e3)  # Pa: from 1,800 m up to a record high at sea level
-_USUAL_TEMPERATURES = (283.0, 311.0)  # K: 50 to 100 °F
+_STANDARD_ATMOSPHERES = {"14.7 psia", "14.696 psia", "29.92 inHg", "101.325 kPa", "1013.25 hPa"}
 
 
 def doubts_about_room(pressure: str, temperature: str) -> list[str]:
     """What looks unlikely about these readings. Text that is no reading raises InputError."""
-    pascals = parse_barometer(pressure)
-    kelvins = parse_quantity(temperature, Kind.TEMPERATURE).si
-    doubts = []
-    if not _USUAL_PRESSURES[0] <= pascals <= _USUAL_PRESSURES[1]:
-        doubts.append(
-            f"{pressure} is {from_si(pascals, 'atm'):.2f} atmospheres. A barometer shows about "
-            "14.5 psia, 29.5 inHg or 100 kPa."
-        )
-    if not _USUAL_TEMPERATURES[0] <= kelvins <= _USUAL_TEMPERATURES[1]:
-        doubts.append(
-            f"{temperature} is {from_si(kelvins, 'degF'):.0f} °F or {from_si(kelvins, 'degC'):.0f} "
-            "°C, which is odd for a room."
-        )
+    found = check_room(parse_barometer(pressure), parse_quantity(temperature, Kind.TEMPERATURE).si)
+    doubts = [sentence(each.reason[0].upper() + each.reason[1:]) for each in found]
+    if pressure in _STANDARD_ATMOSPHERES:
+        doubts.append(f"{pressure} is the standard atmosphere. Type what the barometer shows.")
     return doubts
+
+
+class RoomCheck:
+    """Questions unlikely room conditions once, and accepts them at a second, deliberate press."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._presses = PressFilter(clock)
+        self._questioned: tuple[str, str] | None = None
+
+    def question(self, pressure: str, temperature: str, *, pressed: bool = True) -> str:
+        """The question to ask, or "" to accept. Only a `pressed` button can confirm."""
+        doubts = doubts_about_room(pressure, temperature)
+        if self._questioned != (pressure, temperature):
+            self._questioned = pressure, temperature
+            self._presses.reset()
+            self._presses.accept()
+        elif pressed and self._presses.accept():
+            return ""
+        return " ".join([*doubts, "If it is right, press the button again."]) if doubts else ""
 
 
 def data_folder(config: StationFile) -> Path:

@@ -2,45 +2,50 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-
-import numpy as np
+from collections.abc import Mapping
 
 from app.acquisition import Station
 from app.disk import DiskError
 from app.envelope import Envelope
-from app.folder import ExperimentFolder, Point
-from app.folder.tables import typed_run_csv
+from app.folder import ExperimentFolder
+from app.folder.run_files import TypedReadings
 from drivers import Block
-from reduction import InputError
 from reduction.experiment.procedure import Orifices
 
 PRE_TRIGGER = 5.0  # s kept from before Record was pressed
 
 
 class ActiveRun(ABC):
-    """It is listed in experiment.toml with its first row, so that a crash cannot orphan it."""
+    """It is listed in experiment.toml with its first row, so that a crash cannot lose its file."""
 
     def __init__(
         self, station: Station, folder: ExperimentFolder, file: str, orifices: Orifices
     ) -> None:
         self.file = file
         self.orifices = orifices
-        self.trace = Envelope()  # against seconds on the file's clock
         self.stopped = False
         self.index: int | None = None  # in the folder's runs
-        self._station = station
+        self._clock = station.clock
+        self._began = station.clock.now()
         self._folder = folder
 
     @property
+    def elapsed(self) -> float:
+        """Seconds since it was started."""
+        return self._clock.now() - self._began
+
+    @property
+    @abstractmethod
     def rows(self) -> int:
-        """Saved so far."""
-        return self.trace.count
+        """How many rows are saved so far."""
 
     @property
     def fault(self) -> DiskError | None:
+        """Why its rows are not being saved, if they are not."""
         return None
 
     def stop(self) -> None:
+        """Takes no more rows. `poll` says when the file is complete."""
         self.stopped = True
 
     @abstractmethod
@@ -49,25 +54,32 @@ class ActiveRun(ABC):
 
     @abstractmethod
     def follow_folder(self) -> None:
-        """Starts its file again in the place that the folder has moved to."""
+        """Writes its file again in the place that the folder has moved to."""
 
-    def _listed(self) -> int:
+    def listed(self) -> int:
+        """Lists it in experiment.toml if it is not there yet, and returns its index."""
         if self.index is None:
             self.index = self._folder.add_run(self.file, self.orifices)
         return self.index
 
 
 class RecordedRun(ActiveRun):
-    """Its trace is in volts."""
+    """A run from the transducer. `trace` is in volts, against seconds on the file's clock."""
 
     def __init__(
-        self, station: Station, folder: ExperimentFolder, file: str, orifices: Orifices
+        self,
+        station: Station,
+        folder: ExperimentFolder,
+        file: str,
+        orifices: Orifices,
+        header: Mapping[str, object],
+        pre_trigger: float,
     ) -> None:
         super().__init__(station, folder, file, orifices)
-        header = {"orifices": folder.experiment.procedure.label(orifices)}
-        self.recorder = station.record(folder.path / file, header, pre_trigger=PRE_TRIGGER)
+        self.trace = Envelope()
+        self.recorder = station.record(folder.path / file, header, pre_trigger=pre_trigger)
         self._arrived: deque[Block] = deque()
-        self._unsubscribe = station.transducer.subscribe(self._arrived.append, PRE_TRIGGER)
+        self._unsubscribe = station.transducer.subscribe(self._arrived.append, pre_trigger)
 
     @property
     def rows(self) -> int:
@@ -88,7 +100,7 @@ class RecordedRun(ActiveRun):
             block = self._arrived.popleft()
             self.trace.add(block.times - origin, block.volts)
         if self.rows:
-            self._listed()
+            self.listed()
         if digest is not None and self.index is not None:
             self._folder.seal_run(self.index, digest)
         return digest is not None
@@ -98,28 +110,16 @@ class RecordedRun(ActiveRun):
 
 
 class TypedRun(ActiveRun):
-    """Its trace is in gauge pascals."""
+    """A run that is read off the tank's gauge. The logbook stores its readings."""
 
-    def __init__(
-        self, station: Station, folder: ExperimentFolder, file: str, orifices: Orifices
-    ) -> None:
-        super().__init__(station, folder, file, orifices)
-        self._began = station.clock.now()
-        self._points: list[Point] = []
+    readings = TypedReadings()
 
-    def add(self, pressure: float, seconds: float | None = None) -> None:
-        """A reading of the tank's gauge, by a stopwatch or else timed from Record to now."""
-        time = self._station.clock.now() - self._began if seconds is None else seconds
-        if self._points and time <= (last := self._points[-1].values["time"]):
-            raise InputError(f"The time must be later than the last reading's, {last:.1f} s.")
-        self._points.append(Point({"time": time, "pressure": pressure}))
-        self.trace.add(np.array([time]), np.array([pressure]))
-        self.follow_folder()
+    @property
+    def rows(self) -> int:
+        return len(self.readings.rows)
 
     def poll(self) -> bool:
         return self.stopped
 
     def follow_folder(self) -> None:
-        if self._points:
-            header = {"instrument": "typed", "simulated": self._folder.simulated}
-            self._folder.store_run(self._listed(), typed_run_csv(self._points, header))
+        """The folder has already moved its file, with the other small ones."""

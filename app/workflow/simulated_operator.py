@@ -15,7 +15,7 @@ from app.folder import Part
 from app.workflow.logbook import Logbook
 from app.workflow.readings import instruments
 from app.workflow.runs import TypedRun
-from app.workflow.steps import Step, expected_duration, readings_of, steps_of, suggested_rate
+from app.workflow.steps import Step, expected_duration, parts_of, readings_of, suggested_rate
 from drivers.simulated import Regulator, Rig, RigSettings, Throttle, Valve
 from reduction.experiment.procedure import Orifices
 from reduction.units import from_si, to_si
@@ -24,6 +24,7 @@ Script = Iterator[float]
 
 _LONGEST_WAIT = 900.0  # s; during the tour, the user may have shut a valve
 _TYPED_ROWS = 30
+_TOUR_COOLING = 25.0  # s; the page must say that the tank is ready before the tour goes on
 # In the tour's order: the tank comes first, since a bleed-down is the thing to see.
 _TOUR_SPEEDS = {Step.CALIBRATION: 20, Step.BLEEDDOWN: 20, Step.NOZZLE: 100, Step.ORIFICE: 50}
 
@@ -37,17 +38,31 @@ def room_readings(rig: Rig) -> tuple[str, str]:
     )
 
 
-class SimulatedOperator:
-    """Works only the rig's valves, and reads only what a student could."""
+def displays(rig: Rig) -> dict[str, float]:
+    """What each digital instrument shows, in SI and without noise, for a student to type."""
+    state, settings = rig.state(), rig.settings
+    return {
+        "upstream_pressure": state.upstream_pressure,
+        "back_pressure": state.back_pressure,
+        "flow": state.indicated_flow,
+        "pressure": state.line_pressure,
+        "signal": settings.transducer_gain * state.transducer_pressure + settings.transducer_offset,
+    }
 
-    def __init__(self, logbook: Logbook, rig: Rig) -> None:
+
+class SimulatedOperator:
+    """Turns only the rig's valves, and reads only what a student could."""
+
+    def __init__(self, logbook: Logbook, rig: Rig, extra_cooling: float = 0.0) -> None:
+        """`extra_cooling` lengthens the wait after each fill, in s."""
+        self._extra_cooling = extra_cooling
         self._logbook = logbook
         self._procedure = logbook.procedure
         self._rig = rig
         self._random = np.random.default_rng([abs(rig.settings.seed), *b"hand"])
 
     def whole_procedure(self) -> Script:
-        for step in steps_of(self._procedure)[1:-1]:
+        for step in parts_of(self._procedure):
             yield from self.part(step)
         self._rig.close(Valve.MAIN)
 
@@ -109,9 +124,14 @@ class SimulatedOperator:
         rig.set_pressure(Regulator.B1, self._roughly(procedure.fill_pressure))
         rig.open(Valve.MAIN, Valve.B3, Valve.B4, Valve.B5)
         size = math.cbrt(rig.settings.tank_volume / RigSettings.tank_volume)
-        yield self._random.uniform(50, 70) * size  # until the gas has cooled
+        yield (
+            self._random.uniform(50, 70) + self._extra_cooling
+        ) * size  # until the gas has cooled
         rig.close(Valve.B3)
         yield 6.0
+        while logbook.run is not None:  # during the tour, the user may have started one
+            logbook.stop_run()
+            yield 0.0
         run, duration = logbook.start_run(orifices), expected_duration(experiment, orifices)
         yield from self._watch_gauge(self._random.uniform(2, 4), 3)
         rig.open(*valves)
@@ -129,13 +149,14 @@ class SimulatedOperator:
 
     def _watch_gauge(self, seconds: float, readings: int = 1) -> Script:
         """Waits. In a typed run, also types the tank's gauge so many times."""
-        run = self._logbook.run
-        if not isinstance(run, TypedRun):
+        if not isinstance(self._logbook.run, TypedRun):
             yield seconds
             return
         for _ in range(readings):
             yield seconds / readings
-            run.add(to_si(round(from_si(self._rig.view().tank_gauge, "psig"), 1), "psig"))
+            if self._logbook.recording:
+                psig = round(from_si(self._rig.view().tank_gauge, "psig"), 1)
+                self._logbook.add_reading(to_si(psig, "psig"))
 
     def _roughly(self, pressure: float) -> float:
         error = float(self._random.uniform(-0.003, 0.003)) * self._procedure.supply_pressure
@@ -173,7 +194,7 @@ class Tour:
         self.step = self._steps[0]
         self._station = logbook.station
         self._speed_before = self._station.clock.speed
-        self._script = self._play(SimulatedOperator(logbook, logbook.station.rig))
+        self._script = self._play(SimulatedOperator(logbook, logbook.station.rig, _TOUR_COOLING))
         self._due = 0.0
 
     def poll(self) -> None:
@@ -183,6 +204,7 @@ class Tour:
             self._due = self._station.clock.now() + wait
 
     def stop(self) -> None:
+        """Gives the clock its old speed."""
         self._station.set_speed(self._speed_before)
 
     def _play(self, operator: SimulatedOperator) -> Script:

@@ -1,17 +1,15 @@
 """The station's pages, what each asks for, and which valves to set for it."""
 
-import math
 from enum import StrEnum
 
+from app.acquisition.feasibility import run_duration
 from app.folder import Part
 from app.folder.tables import COLUMNS
 from reduction.experiment import Experiment, Procedure
 from reduction.experiment.procedure import Orifices
-from reduction.parts.tank import ideal_k_prime
 
 RATES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)  # Hz
 _ROWS_IN_A_RUN = 450
-_USUAL_COEFFICIENT = 0.88  # a real hole's K′ over an ideal one's
 
 
 class Step(StrEnum):
@@ -30,7 +28,10 @@ class Step(StrEnum):
         return self.name.lower()
 
 
+TABLES = {Step.NOZZLE: Part.NOZZLE, Step.ORIFICE: Part.ORIFICE, Step.CALIBRATION: Part.CALIBRATION}
+
 _INSTRUCTIONS = {
+    Step.START: "Everything is saved as you go. Do the parts in any order.",
     Step.NOZZLE: (
         "Main valve and 3A open. Set the upstream pressure P₁ with regulator 1A, starting with 2A "
         "wide open. Then close 2A a little for each higher back pressure P₂."
@@ -45,19 +46,25 @@ _INSTRUCTIONS = {
     ),
     Step.BLEEDDOWN: (
         "Orifice valves and 2B closed; main valve, 4B and 5B open. Fill the tank through regulator "
-        "1B and valve 3B, and close 3B again before you record."
+        "1B and valve 3B, and close 3B again before you open an orifice valve."
     ),
+    Step.FINISH: "Read the warnings while there is still time to repeat a reading.",
 }
 
 
+def parts_of(procedure: Procedure) -> list[Step]:
+    """The pages on which this procedure takes readings, in order."""
+    return [Step[part.upper()] for part in procedure.parts]
+
+
 def steps_of(procedure: Procedure) -> list[Step]:
-    """The pages of this procedure, in order."""
-    return [Step.START, *(Step[part.upper()] for part in procedure.parts), Step.FINISH]
+    """All the pages of this procedure, in order."""
+    return [Step.START, *parts_of(procedure), Step.FINISH]
 
 
 def instructions(procedure: Procedure, step: Step) -> str:
-    """Which valves to set for a part: the course's own text, or else ours."""
-    return procedure.instructions.get(step.part, _INSTRUCTIONS[step])
+    """What to know on a page, such as which valves to set: the course's own text, or else ours."""
+    return procedure.instructions.get(step.part, _INSTRUCTIONS.get(step, ""))
 
 
 def columns_of(procedure: Procedure, part: Part) -> tuple[str, ...]:
@@ -75,12 +82,8 @@ def readings_of(procedure: Procedure) -> set[str]:
 
 def expected_duration(experiment: Experiment, orifices: Orifices) -> float:
     """Roughly how long a run takes, in s. The unknown hole is taken to be a large one."""
-    procedure, room = experiment.procedure, experiment.ambient
-    unknown = 1.1 * max(filter(None, (*procedure.holes, *orifices)))
-    area = sum((hole or unknown) ** 2 for hole in orifices)
-    k_prime = _USUAL_COEFFICIENT * ideal_k_prime(experiment.apparatus.tank_volume, room.temperature)
-    ratio = (procedure.end_pressure + room.pressure) / (procedure.start_pressure + room.pressure)
-    return math.log(ratio) / (k_prime * area)
+    volume = experiment.apparatus.tank_volume
+    return run_duration(experiment.procedure, volume, orifices, experiment.ambient)
 
 
 def suggested_rate(experiment: Experiment, orifices: Orifices) -> int:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFileDialog,
@@ -15,11 +16,14 @@ from PySide6.QtWidgets import (
     QMessageBox,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QWidget,
 )
 
 Tone = Literal["info", "good", "wait", "bad"]
 Child = QWidget | QLayout | None  # None takes up the spare room
+
+_PADDING = QSize(26, 10)  # that the style sheet puts around a tinted message, with its indent
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -42,31 +46,81 @@ def tip(text: str) -> str:
 
 
 class MessageLabel(QLabel):
-    """A tinted message, hidden while it has nothing to say."""
+    """A tinted message, hidden while it is empty.
 
-    def __init__(self, role: str = "") -> None:
+    Given a number of `lines`, it keeps that height whatever it says, so that nothing near it moves.
+    A text that is too long for them is set in the ordinary font, and is whole in the tooltip.
+    """
+
+    def __init__(self, role: str = "", lines: int = 0) -> None:
         super().__init__()
+        self._role, self._lines = role, lines
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setProperty("role", role)
-        self.setProperty("tone", "info")
+        self.setProperty("tone", "info")  # Qt takes the padding from the first style only
         self.setWordWrap(True)
-        self.hide()
+        self.ensurePolished()
+        self._metrics = self.fontMetrics()
+        if lines:
+            self.setFixedHeight(lines * self._metrics.lineSpacing() + _PADDING.height())
+            self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        else:
+            self.hide()
+        self._restyle("tone", None)
 
-    def show_message(self, text: str, tone: Tone = "info") -> None:
-        if tone != self.property("tone"):
-            self.setProperty("tone", tone)
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether the end of the text is hidden."""
+        return self._overflows(self.fontMetrics())
+
+    def show_message(self, text: str, tone: Tone | None = "info") -> None:
+        """With no tone, the text is not tinted."""
+        if text != self.text():
+            self.setText(text)
+            self._fit()
+        self._restyle("tone", tone if text else None)
+        if self.parentWidget() is not None and not self._lines:
+            self.setVisible(bool(text))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def _fit(self) -> None:
+        self._restyle("role", "" if self._overflows(self._metrics) else self._role)
+        cut_off, sides = self.is_cut_off, Qt.AlignmentFlag
+        self.setAlignment(sides.AlignLeft | (sides.AlignTop if cut_off else sides.AlignVCenter))
+        set_tip(self, self.text() * cut_off)
+
+    def _overflows(self, metrics: QFontMetrics) -> bool:
+        room = QRect(QPoint(), self.size() - _PADDING)
+        needed = metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, self.text())
+        return bool(self._lines) and needed.height() > room.height()
+
+    def _restyle(self, name: str, value: str | None) -> None:
+        if value != self.property(name):
+            self.setProperty(name, value)
             self.style().unpolish(self)
             self.style().polish(self)
-        self.setText(text)
-        if self.parentWidget() is not None:
-            self.setVisible(bool(text))
+
+
+class _DoubleClickFilter(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        return event.type() == QEvent.Type.MouseButtonDblClick
+
+
+def ignore_double_click(widget: QWidget) -> None:
+    """Makes a double click on a button count as one click."""
+    widget.installEventFilter(_DoubleClickFilter(widget))
 
 
 def button(text: str, action: Callable[[], object], role: str = "") -> QPushButton:
+    """A double click on it is one click. With the role "main", it is the page's large one."""
     widget = QPushButton(text)
     widget.setProperty("role", role)
     widget.clicked.connect(lambda: action())
+    ignore_double_click(widget)
     return widget
 
 

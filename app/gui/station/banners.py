@@ -1,70 +1,86 @@
-"""Messages that must be seen whichever page is in view."""
+"""The strip above every page: which valves to set or, while there is one, an urgent message."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QStackedLayout, QWidget
 
-from app.acquisition import Station
-from app.display import DisplayUnits
-from app.gui.common.widgets import MessageLabel, Tone, button, choose_path, column, row
+from app.gui.common.widgets import MessageLabel, Tone, ask, button, choose_path, row
 from app.workflow.controller import Controller
-from app.workflow.readings import alerts
 from app.workflow.steps import Step
-from reduction.parts import Calibration
 
 
 class Banner(QWidget):
     """A message with at most one thing to do about it."""
 
-    def __init__(self, words: str = "", action: Callable[[], object] = tuple) -> None:
+    def __init__(self, tone: Tone | None, words: str = "", action: Callable[[], object] = tuple):
         super().__init__()
-        self.note = MessageLabel()
+        self._tone = tone
+        self.note = MessageLabel(lines=2)
         self.button = button(words, action)
         self.setLayout(row(self.note, self.button, grow=self.note))
         self.button.setVisible(bool(words))
 
-    def show_message(self, text: str, tone: Tone = "bad") -> None:
-        self.note.show_message(text, tone)
-        self.setVisible(bool(text))
+    def show_message(self, text: str) -> None:
+        """With no text, it gives way to the next banner."""
+        self.note.show_message(text, self._tone)
 
 
 class Banners(QWidget):
+    """Its height never changes, so nothing moves. It shows the most urgent message."""
+
     def __init__(self, take_over: Callable[[], None], go_to_run: Callable[[], None]) -> None:
         super().__init__()
         self._controller: Controller | None = None
-        self.disk = Banner("Save elsewhere…", self._choose_place)
-        self.moved = Banner("Understood", self._dismiss)
-        self.instruments = Banner()
-        self.experiment = Banner()
-        self.recording = Banner("Show the run", go_to_run)
-        self.tour = Banner("Take over", take_over)
-        self._all = self.disk, self.moved, self.instruments, self.experiment, self.recording
-        self.setLayout(column(*self._all, self.tour))
-        for banner in (*self._all, self.tour):
-            banner.show_message("")
-
-    def show_alerts(self, station: Station, calibration: Calibration, units: DisplayUnits) -> None:
-        self.instruments.show_message("\n".join(alerts(station, calibration, units)))
-
-    def show_controller(self, controller: Controller | None, step: Step, touring: bool) -> None:
-        self._controller = controller
-        self.tour.show_message(
-            "gaslab is working the valves, faster than real time." * touring, "info"
+        self.disk = Banner("bad", "Save elsewhere…", self._choose_place)
+        self.moved = Banner("wait", "OK", self._dismiss)
+        self.tour = Banner("info", "Take over", take_over)
+        self.recording = Banner("wait", "Show the run", go_to_run)
+        self.instruments = Banner("bad")
+        self.experiment = Banner("bad")
+        self.instructions = Banner(None)
+        self._by_urgency = (
+            *(self.disk, self.moved, self.tour, self.recording),
+            *(self.instruments, self.experiment),
         )
+        self.more = button("Read all…", self._show_all)
+        self._stack = QStackedLayout()
+        self.setLayout(row(self._stack, self.more, grow=self._stack))
+        for banner in (self.instructions, *self._by_urgency):
+            self._stack.addWidget(banner)
+        self.setFixedHeight(self.instructions.note.height())
+
+    def refresh(
+        self,
+        instructions: str,
+        alerts: Sequence[str],
+        controller: Controller | None,
+        step: Step,
+        *,
+        touring: bool,
+    ) -> None:
+        """`alerts` are the instruments' messages, and `step` is the page in view."""
+        self._controller = controller
+        self.instructions.show_message(instructions)
+        self.instruments.show_message(" ".join(alerts))
+        self.tour.show_message("gaslab is turning the valves, faster than real time." * touring)
         if controller is not None:
             held = f"NOT SAVED. {controller.fault} Your data are held in memory; keep gaslab open."
             self.disk.show_message(held if controller.fault else "")
-            self.moved.show_message(
-                "Saving the experiment elsewhere…" if controller.moving else controller.notice,
-                "wait",
-            )
-            self.experiment.show_message(
-                controller.background.problem or controller.logbook.refusal or ""
-            )
+            moving = "Saving the experiment elsewhere…"
+            self.moved.show_message(moving if controller.moving else controller.notice)
+            problem = controller.background.problem or controller.logbook.refusal
+            self.experiment.show_message(problem or "")
             unseen = controller.logbook.recording and step is not Step.BLEEDDOWN
-            self.recording.show_message("● A bleed-down is being recorded." * unseen, "wait")
-        self.setVisible(not all(banner.isHidden() for banner in (*self._all, self.tour)))
+            self.recording.show_message("● A bleed-down is being recorded. F5 stops it." * unseen)
+        urgent = [banner for banner in self._by_urgency if banner.note.text()]
+        shown = next(iter(urgent), self.instructions)
+        self._stack.setCurrentWidget(shown)
+        self.more.setVisible(len(urgent) > 1 or shown.note.is_cut_off)
+
+    def _show_all(self) -> None:
+        texts = (banner.note.text() for banner in (*self._by_urgency, self.instructions))
+        ask(self, "Messages", "\n\n".join(filter(None, texts)), {"Close": None})
 
     def _dismiss(self) -> None:
         if self._controller is not None:

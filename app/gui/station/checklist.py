@@ -4,18 +4,21 @@ from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtWidgets import QListWidget
 
 from app.workflow.controller import Controller
+from app.workflow.progress import State, progress
 from app.workflow.steps import Step, steps_of
 from reduction.experiment import Procedure
 
 _COUNTED = {
-    Step.NOZZLE: "sweeps",
-    Step.ORIFICE: "points",
-    Step.CALIBRATION: "points",
-    Step.BLEEDDOWN: "runs",
+    Step.NOZZLE: "sweep",
+    Step.ORIFICE: "point",
+    Step.CALIBRATION: "point",
+    Step.BLEEDDOWN: "run",
 }
 
 
 class Checklist(QListWidget):
+    """A tick means that a part is complete and that its result can be trusted."""
+
     def __init__(self, procedure: Procedure) -> None:
         super().__init__()
         self.setProperty("role", "steps")
@@ -36,9 +39,11 @@ class Checklist(QListWidget):
 
     @property
     def step(self) -> Step:
+        """The page that is chosen."""
         return self.steps[self.currentRow()]
 
     def go_to(self, step: Step) -> None:
+        """Chooses a page, if it can be chosen now."""
         if (
             step in self.steps
             and self.item(self.steps.index(step)).flags() & Qt.ItemFlag.ItemIsEnabled
@@ -47,13 +52,13 @@ class Checklist(QListWidget):
 
     def show_progress(self, controller: Controller | None) -> None:
         """With no experiment open, only Start can be chosen."""
-        progress = controller.progress() if controller else {}
+        parts = progress(controller) if controller else {}
         for index, step in enumerate(self.steps):
             item, text = self.item(index), str(step)
-            if step in progress:
-                done, wanted = progress[step]
-                mark = "✓" if done == wanted else "○"
-                text = f"{mark} {step}\n    {done} of {wanted} {_COUNTED[step]}"
+            if (part := parts.get(step)) is not None:
+                count = f"{part.done} of {part.wanted} {_COUNTED[step]}" + "s" * (part.wanted > 1)
+                words = {State.LOADING: "loading", State.IN_DOUBT: "in doubt"}
+                text = f"{part.state} {step}\n    {words.get(part.state, count)}"
             item.setText(text)
             item.setSizeHint(QSize(0, self.fontMetrics().size(0, text).height() + 16))
             item.setToolTip(f"Ctrl+{index + 1}")

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMargins, QSize, Qt, QTimer, QUrl
-from PySide6.QtGui import QActionGroup, QCloseEvent, QDesktopServices
+from PySide6.QtGui import QActionGroup, QCloseEvent, QDesktopServices, QKeyEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedLayout, QWidget
 
 from app.acquisition import Station
@@ -24,9 +24,10 @@ from app.gui.station.pages.start import StartPage
 from app.gui.station.readouts import Readouts
 from app.gui.station.rig_panel import RigPanel
 from app.workflow.controller import Controller
-from app.workflow.live import NOMINAL_CALIBRATION
+from app.workflow.readings import NOMINAL_CALIBRATION, alerts
 from app.workflow.simulated_operator import Tour
-from app.workflow.steps import Step
+from app.workflow.steps import Step, instructions
+from app.workflow.workflow import Workflow
 
 _PAGES = {
     page.step: page
@@ -38,12 +39,14 @@ _LARGEST = QSize(1500, 940)
 
 
 class StationWindow(QMainWindow):
+    """Draws a `Workflow`, and forwards keys and clicks to it."""
+
     def __init__(self, station: Station, folder: Path | None = None) -> None:
-        """`folder` is an experiment to carry on with, or the place for a new one."""
+        """`folder` is an experiment to resume, or the place for a new one."""
         super().__init__()
         self.station = station
         self.units = UNIT_SYSTEMS[station.config.units]
-        self.controller: Controller | None = None
+        self.workflow: Workflow | None = None
         self.tour: Tour | None = None
         self.setup_wanted = False  # whether it was closed in order to open the set-up
         self._pages: dict[Step, Page] = {}
@@ -60,8 +63,9 @@ class StationWindow(QMainWindow):
         self._stack = QStackedLayout()
         self._frames: dict[QWidget, QWidget] = {}  # each page's scroll area
         self._add(self.start_page)
-        body = row(self.checklist, self._stack, grow=self._stack)
-        self.setCentralWidget(panel(column(self.readouts, self.banners, body, grow=body), margin=6))
+        pages = column(self.banners, self._stack, grow=self._stack)
+        body = row(self.checklist, pages, grow=pages)
+        self.setCentralWidget(panel(column(self.readouts, body, grow=body), margin=6))
         self.rig_dock = QDockWidget("Simulated rig", self)
         self.rig_panel: RigPanel | None = None
         self._show_rig()
@@ -76,20 +80,40 @@ class StationWindow(QMainWindow):
             self._open(reopened, False)
 
     @property
+    def controller(self) -> Controller | None:
+        """The open experiment."""
+        return self.workflow.controller if self.workflow else None
+
+    @property
     def page(self) -> Page | StartPage:
-        """The one in view."""
+        """The page in view."""
         return self._pages.get(self.checklist.step, self.start_page)
 
     def go_to(self, step: Step) -> None:
+        """Shows a page."""
         self.checklist.go_to(step)
 
     def record(self) -> None:
-        if self.page.isEnabled():
+        """F5. It starts an experiment only while none is open."""
+        if self.workflow is None:
+            self.start_page.start_experiment()
+        elif isinstance(self.page, Page):
             self.page.record()
+        else:
+            self.workflow.record()
+
+    def undo(self) -> None:
+        """Ctrl+Z."""
+        if self.workflow is not None:
+            self._keep_notes()
+            self.start_page.show_room(self.workflow.undo())
 
     def set_units(self, name: str) -> None:
+        """Changes to "lab" or "si" units."""
         self.units = UNIT_SYSTEMS[name]
         self._drop_pages()
+        if self.workflow is not None:
+            self.workflow.set_units(self.units)
         self._show_page()
         self._show_rig()
 
@@ -104,13 +128,16 @@ class StationWindow(QMainWindow):
         ]:
             self._leaving.remove(controller)
             controller.close()
-        if self._closing and (not self._leaving_controllers() or self._faulty_controller()):
+        if self._closing and (not self._unfinished_controllers() or self._faulty_controller()):
             self.close()
             return
         self._follow_tour()
+        if self.workflow is not None and not self._closing:
+            self.workflow.poll()
         self._redraw()
 
     def stop_tour(self) -> None:
+        """Leaves the valves to the user."""
         if self.tour is not None:
             self.tour.stop()
             self.tour = None
@@ -135,6 +162,12 @@ class StationWindow(QMainWindow):
         self.setup_wanted = True
         self.close()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.workflow is not None:
+            self.workflow.cancel()
+        else:
+            super().keyPressEvent(event)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
         self._keep_notes()
@@ -150,13 +183,33 @@ class StationWindow(QMainWindow):
                 "Close and lose it": self._abandon,
             }
             ask(self, "Not saved", text, {**choices, "Go back": None})
-        elif self._leaving_controllers():
+        elif self.controller and self.controller.needs_zip and not self._closing:
+            self._ask_about_zip(self.controller)
+        elif self._unfinished_controllers():
             self.save_and_close()
         else:
             self._release()
             event.accept()
 
-    def _leaving_controllers(self) -> list[Controller]:
+    def _ask_about_zip(self, controller: Controller) -> None:
+        def save_zip() -> None:
+            self.go_to(Step.FINISH)
+            if isinstance(self.page, FinishPage):
+                self.page.choose_zip()
+
+        def leave() -> None:
+            self.setup_wanted = setup_wanted
+            self.save_and_close()
+
+        setup_wanted, self.setup_wanted = self.setup_wanted, False
+        text = (
+            "You have no zip of your latest readings to take home. They stay on this computer, in "
+            f"{controller.folder.path}"
+        )
+        choices = {"Save a zip…": save_zip, "Quit without a zip": leave, "Go back": None}
+        ask(self, "No zip", text, choices)
+
+    def _unfinished_controllers(self) -> list[Controller]:
         controllers = filter(None, [self.controller, *self._leaving])
         return [
             controller
@@ -165,7 +218,7 @@ class StationWindow(QMainWindow):
         ]
 
     def _faulty_controller(self) -> Controller | None:
-        return next((d for d in self._leaving_controllers() if d.fault and not d.moving), None)
+        return next((c for c in self._unfinished_controllers() if c.fault and not c.moving), None)
 
     def _abandon(self) -> None:
         self._release()
@@ -176,7 +229,7 @@ class StationWindow(QMainWindow):
         self.stop_tour()
         for controller in filter(None, [self.controller, *self._leaving]):
             controller.close()
-        self.controller, self._leaving = None, []
+        self.workflow, self._leaving = None, []
 
     def _open(self, folder: ExperimentFolder, tour: bool) -> None:
         self.stop_tour()
@@ -184,15 +237,16 @@ class StationWindow(QMainWindow):
         if self.controller is not None:
             self.controller.logbook.stop_run()
             self._leaving.append(self.controller)
-        self.controller, self._shown_version = Controller(self.station, folder), None
+        controller = Controller(self.station, folder)
+        self.workflow, self._shown_version = Workflow(controller, self.units), None
         self.setWindowTitle(f"{folder.experiment.team.replace('[*]', '[*][*]')} – gaslab")
-        self.start_page.show_experiment(folder)
-        self.checklist.set_procedure(self.controller.procedure)
+        self.start_page.show_experiment(controller.logbook)
+        self.checklist.set_procedure(controller.procedure)
         self._list_steps()
-        self.readouts.set_procedure(self.controller.procedure)
-        self.checklist.show_progress(self.controller)
-        self.tour = Tour(self.controller.logbook) if tour else None
-        self.go_to(self.tour.step if self.tour else self.controller.last_step())
+        self.readouts.set_procedure(controller.procedure)
+        self.checklist.show_progress(controller)
+        self.tour = Tour(controller.logbook) if tour else None
+        self.go_to(self.tour.step if self.tour else controller.last_step())
         self._show_page()
 
     def _follow_tour(self) -> None:
@@ -211,9 +265,13 @@ class StationWindow(QMainWindow):
         calibration = controller.calibration if controller else NOMINAL_CALIBRATION
         simulated = self.station.simulated or bool(controller and controller.folder.simulated)
         self.readouts.refresh(calibration, self.units, simulated)
-        self.banners.show_alerts(self.station, calibration, self.units)
-        self.banners.show_controller(
-            self._faulty_controller() or controller, self.checklist.step, bool(self.tour)
+        step = self.checklist.step
+        self.banners.refresh(
+            instructions((controller or self.station.config).procedure, step),
+            alerts(self.station, calibration, self.units),
+            self._faulty_controller() or controller,
+            step,
+            touring=self.tour is not None,
         )
         if self.rig_panel is not None and self.rig_dock.isVisible():
             self.rig_panel.refresh()
@@ -226,9 +284,12 @@ class StationWindow(QMainWindow):
 
     def _show_page(self) -> None:
         step = self.checklist.step
-        if self.controller is not None and step in _PAGES and step not in self._pages:
-            self._pages[step] = _PAGES[step](self.controller, self.units)
-            self._add(self._pages[step])
+        if self.workflow is not None:
+            self._keep_notes()
+            self.workflow.go_to(step)
+            if step in _PAGES and step not in self._pages:
+                self._pages[step] = _PAGES[step](self.workflow, self.units)
+                self._add(self._pages[step])
         self._stack.setCurrentWidget(self._frames[self.page])
         self._redraw()
 
@@ -261,6 +322,8 @@ class StationWindow(QMainWindow):
         file.addAction("Show its &folder", show_folder)
         file.addAction("&Set up this station…", self.open_setup)
         file.addAction("&Quit", "Ctrl+Q", self.close)
+
+        self.menuBar().addMenu("E&dit").addAction("&Undo", "Ctrl+Z", self.undo)
 
         self._steps_menu = self.menuBar().addMenu("&Steps")
         self._list_steps()

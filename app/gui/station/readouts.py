@@ -5,14 +5,15 @@ from PySide6.QtWidgets import QWidget
 from app.acquisition import Station
 from app.display import DisplayUnits
 from app.gui.common.widgets import column, label, panel, row, set_tip
-from app.workflow.live import NOMINAL_CALIBRATION
-from app.workflow.readings import TITLES, instruments, shown, state_of, unit_of
+from app.workflow.readings import NOMINAL_CALIBRATION, TITLES, instruments, shown, state_of, unit_of
 from app.workflow.steps import readings_of
 from reduction.experiment import Procedure
 from reduction.parts import Calibration
 
 
 class Readouts(QWidget):
+    """A tile for each instrument. A reading that is always typed has none."""
+
     def __init__(self, station: Station) -> None:
         super().__init__()
         self._station = station
@@ -24,7 +25,7 @@ class Readouts(QWidget):
         self.cards: dict[str, QWidget] = {}
         strip = row()
         for name in self._workers:
-            # With a least width of their own, changing digits never move their neighbours.
+            # With a minimum width of their own, changing digits never move their neighbours.
             self.values[name].setMinimumWidth(120)
             self.states[name].setMinimumWidth(10)
             heading = row(label(TITLES[name], "heading"))
@@ -33,16 +34,18 @@ class Readouts(QWidget):
                 inside.setSpacing(0)
             self.cards[name] = card
             strip.addWidget(card, 6 if name in ("flow", "signal") else 5)
+        strip.addStretch()
         strip.addWidget(self.badge)
         self.setLayout(strip)
         self.set_procedure(station.config.procedure)
 
     def set_procedure(self, procedure: Procedure) -> None:
-        """Shows only the readings that this procedure takes."""
+        """Shows only the instruments that this procedure reads."""
         for name, card in self.cards.items():
-            card.setVisible(name in readings_of(procedure))
+            card.setVisible(name in readings_of(procedure) and not self._workers[name].manual)
 
     def refresh(self, calibration: Calibration, units: DisplayUnits, simulated: bool) -> None:
+        """Shows the latest readings."""
         self.badge.setVisible(simulated)
         for name, worker in self._workers.items():
             latest, state = worker.latest(), state_of(worker)

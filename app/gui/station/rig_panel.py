@@ -1,5 +1,7 @@
 """The simulated rig: both manifolds drawn with their controls, the room, and the clock's speed."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from functools import partial
 
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
@@ -10,7 +12,8 @@ from app.acquisition.simulation import hole_valves
 from app.display import DisplayUnits, format_value
 from app.gui.common.widgets import column, label, panel, row
 from app.gui.station.schematic import Dial, ValveSymbol, draw_caption, draw_pipe, draw_vessel
-from app.workflow.readings import shown, whole_units
+from app.workflow.readings import instruments, shown, unit_of, whole_units
+from app.workflow.simulated_operator import displays
 from drivers.simulated import Regulator, Rig, Throttle, Valve
 from reduction.experiment import Procedure
 
@@ -53,10 +56,14 @@ _SPEEDS = (1, 2, 5, 10, 20, 50, 100)
 class Manifolds(QWidget):
     """The piping diagram, with only what the procedure uses."""
 
-    def __init__(self, rig: Rig, procedure: Procedure, units: DisplayUnits) -> None:
+    def __init__(
+        self, rig: Rig, procedure: Procedure, units: DisplayUnits, typed: Collection[str]
+    ) -> None:
+        """The instruments of the `typed` readings show their displays."""
         super().__init__()
+        self._typed = typed
         self._rig, self._units, self._parts = rig, units, set(procedure.parts)
-        self._readings = ("", "", "")
+        self._readings: defaultdict[str, str] = defaultdict(str)
         self._holes: dict[str, Position] = {
             valve: (_HOLES_AT[n % len(_HOLES_AT)], _B + _ROW_HEIGHT * (n // len(_HOLES_AT)))
             for n, valve in enumerate(hole_valves(rig, procedure, procedure.holes))
@@ -88,14 +95,18 @@ class Manifolds(QWidget):
         rig, view, units = self._rig, self._rig.view(), self._units
         for control, valve in self.valves.items():
             valve.setChecked(rig.setting(control) > 0)
-        back = 0.0 if rig.setting(Throttle.A2) == 1 else rig.state().back_pressure
+        state = rig.state()
+        back = 0.0 if rig.setting(Throttle.A2) == 1 else state.back_pressure
         for control, dial in self.dials.items():
             dial.follow(back if control is Throttle.A2 else rig.setting(control))
-        readings = (
-            f"T₁ {shown(view.inlet_temperature, units.temperature)}",
-            f"ΔP {shown(view.water_manometer, units.differential)}",
-            whole_units(view.tank_gauge, units.gauge),
+        readings = defaultdict(
+            str,
+            inlet=f"T₁ {shown(view.inlet_temperature, units.temperature)}",
+            water=f"ΔP {shown(view.water_manometer, units.differential)}",
+            tank=whole_units(view.tank_gauge, units.gauge),
         )
+        for name, value in displays(rig).items():
+            readings[name] = shown(value, unit_of(name, units)) * (name in self._typed)
         if readings != self._readings:
             self._readings = readings
             self.update()
@@ -117,21 +128,21 @@ class Manifolds(QWidget):
             widget.move(round(self._x(x) - widget.width() / 2), round(y - ValveSymbol.PIPE))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        inlet, water, tank = self._readings
+        readings = self._readings
         pipes = [points for points, parts in _PIPES if self._parts & set(parts)]
         for x, y in self._holes.values():
             pipes.append([(68, _B), (68, y - 15), (x - 3, y - 15), (x - 3, y), (x + 3, y)])
         vessels = [
-            (28, _A, inlet, "thermometer", ("nozzle",)),
-            (35.5, _A, "P₁", "", ("nozzle",)),
+            (28, _A, readings["inlet"], "thermometer", ("nozzle",)),
+            (35.5, _A, "P₁", readings["upstream_pressure"], ("nozzle",)),
             (41, _A, "nozzle", "", ("nozzle",)),
-            (46.5, _A, "P₂", "", ("nozzle",)),
+            (46.5, _A, "P₂", readings["back_pressure"], ("nozzle",)),
             (76, _A, "orifice meter", "", ("orifice",)),
-            (91, _A, "flow meter", "", _MANIFOLD_A),
-            (92, _MIDDLE, water, "", ("orifice",)),
-            (39, _MIDDLE, "line manometer", "", ("calibration",)),
-            (36.5, _B, "transducer", "", ("calibration",)),
-            (60.5, _B, tank, "tank", ("bleeddown",)),
+            (91, _A, "flow meter", readings["flow"], _MANIFOLD_A),
+            (92, _MIDDLE, readings["water"], "", ("orifice",)),
+            (39, _MIDDLE, "line manometer", readings["pressure"], ("calibration",)),
+            (36.5, _B, "transducer", readings["signal"], ("calibration",)),
+            (60.5, _B, readings["tank"], "tank", ("bleeddown",)),
         ]
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -149,11 +160,14 @@ class Manifolds(QWidget):
 
 
 class RigPanel(QWidget):
+    """The diagram, beside the room's readings and the choice of speed."""
+
     def __init__(self, station: Station, units: DisplayUnits) -> None:
         super().__init__()
         assert station.rig is not None
         self._station = station
-        self.manifolds = Manifolds(station.rig, station.config.procedure, units)
+        typed = [name for name, worker in instruments(station).items() if worker.manual]
+        self.manifolds = Manifolds(station.rig, station.config.procedure, units, typed)
         self.speed = QComboBox()
         self.speed.setAccessibleName("Speed")
         for speed in _SPEEDS:

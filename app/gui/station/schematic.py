@@ -1,4 +1,4 @@
-"""The symbols of a piping diagram, some of which can be worked."""
+"""The symbols of a piping diagram, some of which can be operated."""
 
 from collections.abc import Callable
 
@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QSpinBox, QWidget
 
 from app.display import unit_label
 from app.gui.common.application import BLUE, GREEN, GREY, INK
+from app.gui.common.widgets import ignore_double_click
 from reduction.units import from_si, to_si
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter
@@ -26,6 +27,7 @@ class ValveSymbol(QAbstractButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setToolTip("Click to open or shut")
         self.setFixedSize(self.WIDTH, self.HEIGHT)
+        ignore_double_click(self)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -57,7 +59,7 @@ class Dial(QSpinBox):
         self.valueChanged.connect(lambda value: turn(to_si(float(value), unit)))
 
     def follow(self, value: float) -> None:
-        """Shows what the rig has come to, unless a new value is being typed."""
+        """Shows the rig's value, unless a new value is being typed."""
         shown = round(from_si(value, self._unit))
         if shown != self.value() and not (self.hasFocus() and self.lineEdit().isModified()):
             self.blockSignals(True)

@@ -1,9 +1,10 @@
-"""Works the real window with mouse and keys, and knows only what it shows."""
+"""Operates the real window with mouse and keys, and knows only what it shows."""
 
 import re
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLineEdit, QMessageBox
 
 from app.workflow.steps import Step
 from drivers.simulated import Regulator, Throttle, Valve
@@ -26,6 +27,10 @@ class Student:
         return self.page.prompt.text()
 
     @property
+    def status(self):
+        return self.page.status.text()
+
+    @property
     def folder(self):
         return self.window.controller.folder.path
 
@@ -44,6 +49,39 @@ class Student:
         self.window.activateWindow()
         self.qtbot.waitUntil(self.window.isActiveWindow)
         self.qtbot.keyClick(self.window, Qt.Key.Key_F5)
+
+    def press_again(self):
+        """A second, deliberate press."""
+        self.wait(1)
+        self.press_record()
+
+    def undo(self):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+        focus = self.window.focusWidget() or self.window
+        self.qtbot.keyClick(focus, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+        self.window.tick()
+
+    def double_click(self, widget, place=None):
+        """The four events of a real one, sent through the window."""
+        place = widget.mapTo(self.window, place or widget.rect().center())
+        QTest.mouseDClick(self.window.windowHandle(), Qt.MouseButton.LeftButton, pos=place)
+
+    def edit_cell(self, table, row, column, text):
+        table.scrollTo(cell := table.model().index(row, column))
+        self.double_click(table.viewport(), table.visualRect(cell).center())
+        (editor,) = [each for each in table.findChildren(QLineEdit) if each.isVisible()]
+        self.type(editor, text, enter=True)
+        self.qtbot.waitUntil(lambda: table.state() != table.State.EditingState)
+        self.window.tick()
+
+    def quit(self):
+        """Closes the window, without a zip."""
+        asks = self.window.controller is not None and self.window.controller.needs_zip
+        self.window.close()
+        if asks:
+            self.answer("Quit without a zip")
+        self.until(self.window.isHidden)
 
     def choose_row(self, view, row):
         place = view.visualRect(view.model().index(row, 0)).center()
@@ -87,6 +125,8 @@ class Student:
         self.type(page.pressure.edit, pressure)
         self.type(page.temperature.edit, temperature)
         self.click(page.start)
+        if self.window.controller is not None:
+            self.catch_up()
 
     def valves(self, opened=(), shut=()):
         self.window.tick()
@@ -107,8 +147,9 @@ class Student:
 
     def record_point(self):
         self.settle()
+        count = self.page.entries.table.rowCount()
         self.press_record()
-        assert self.page.error.text() == ""
+        assert self.page.entries.table.rowCount() == count + 1, self.status
         self.catch_up()
 
     def do_nozzle(self):
@@ -154,16 +195,19 @@ class Student:
         self.valves(opened=[Valve.MAIN, Valve.B3, Valve.B4, Valve.B5], shut=[Valve.B2])
         full = from_si(self.station.config.procedure.fill_pressure, self.window.units.gauge)
         self.turn(Regulator.B1, pressure or round(full))
-        self.wait(60)
+        self.wait(20)
+        self.wait(self.page.guide.tank.cooling_wait)
         self.valves(shut=[Valve.B3])
         self.wait(8)
 
     def begin_run(self):
-        """Presses Record, and opens the valves that the window names."""
+        """Presses Record, and opens the valves that are ticked."""
         self.press_record()
+        if "Press again" in self.status:
+            self.press_again()
         self.wait(3)
-        named = [valve for valve in self.rig.settings.hole_valves if valve in self.prompt]
-        self.valves(opened=named)
+        ticked = " ".join(box.text() for box in self.page.choice.boxes.values() if box.isChecked())
+        self.valves(opened=[valve for valve in self.rig.settings.hole_valves if valve in ticked])
 
     def bleed_to_the_cue(self):
         self.until(lambda: self.window.controller.logbook.run.rows)
@@ -175,8 +219,9 @@ class Student:
 
     def end_run(self):
         self.valves(shut=self.rig.settings.hole_valves)
-        self.wait(4)
-        self.press_record()
+        self.wait(3)
+        if self.window.controller.logbook.recording:
+            self.press_record()
         self.catch_up()
 
     def do_run(self):

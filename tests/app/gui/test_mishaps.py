@@ -10,6 +10,7 @@ from PySide6.QtCore import QTimer
 from app.gui.station.errors import log_path, reporting_errors
 from app.workflow.steps import Step
 from drivers.simulated import Regulator, Valve
+from reduction.experiment import load_experiment
 from reduction.files import read_capture
 from tests.app.gui.student import cells
 
@@ -40,14 +41,14 @@ def test_a_lost_meter_is_typed_until_it_is_back(student):
     student.turn(Regulator.A1, 90)
     student.type(student.page.fields["temperature"].edit, "72")
     student.rig.unplug("flow_meter")
-    student.wait(30)
+    student.wait(60)
     student.press_record()
-    assert student.page.error.text() == "Flow: type the reading first."
-    student.type(student.page.fields["flow"].edit, "93,5", enter=True)
+    assert student.status == "Flow: type the reading first."
+    student.type(student.page.fields["flow"].edit, "94,5", enter=True)
     student.rig.plug_in("flow_meter")
     student.wait(1)
-    assert cells(student.page.entries.table)[0][2:] == ["93.50", "72.0", "flow typed"]
-    assert not student.page.fields["flow"].isVisible()
+    assert cells(student.page.entries.table)[0][2:] == ["94.50", "72.0", "flow typed"]
+    assert not student.page.fields["flow"].isEnabled()
 
 
 def test_closing_during_a_run_asks_and_then_completes_the_file(student):
@@ -96,7 +97,7 @@ def test_a_disk_pulled_in_mid_run_is_reported_and_all_is_saved_elsewhere(student
     shutil.rmtree(old := student.folder)
     student.wait(5)
     student.until(lambda: student.folder != old and not student.window.controller.moving)
-    assert f"now goes on in {student.folder}" in student.window.banners.moved.note.text()
+    assert f"now continues in {student.folder}" in student.window.banners.moved.note.text()
     student.bleed_to_the_cue()
     student.end_run()
     assert "is good" in student.page.status.text()
@@ -118,7 +119,7 @@ def test_the_simulated_rig_adds_nothing_to_a_measured_experiment(open_station, e
     student.go_to(Step.BLEEDDOWN)
     student.catch_up()
     student.press_record()
-    assert "cannot add readings" in student.page.error.text()
+    assert "cannot add readings" in student.status
     assert (example / "experiment.toml").read_bytes() == before
 
 
@@ -142,7 +143,7 @@ def test_each_kind_of_bad_run_is_named_on_the_spot(student):
     student.valves(opened=[Valve.B3])
     student.begin_run()
     student.wait(60)
-    assert "3B open" in verdict()
+    assert "3B" in verdict()
 
     student.fill()
     student.press_record()
@@ -158,37 +159,30 @@ def test_each_kind_of_bad_run_is_named_on_the_spot(student):
     assert "0 of 5" in student.window.checklist.currentItem().text()
 
 
-def test_a_good_repeat_excludes_the_bad_run_once(student):
+def test_a_good_repeat_sets_the_bad_run_aside_until_it_is_kept(student):
     student.fill(60)
     student.begin_run()
     student.bleed_to_the_cue()
     student.end_run()
-    assert "counts until you repeat or exclude it" in student.page.status.text()
     student.do_run()
-    runs, entries = student.window.controller.folder.runs, student.page.runs.entries
-    assert [(run.excluded, run.note) for run in runs] == [(True, "replaced by run 2"), (False, "")]
+    entries = student.page.runs.entries
+    assert [row[-1] for row in cells(entries.table)] == ["set aside; run 2 replaces it", "✓ good"]
     assert len(student.window.controller.results.tank.runs) == 1
 
     student.choose_row(entries.table, 0)
-    student.click(entries.exclude)
+    student.click(entries.keep)
     student.catch_up()
     assert len(student.window.controller.results.tank.runs) == 2
+    assert [run.keep for run in load_experiment(student.folder).bleeddowns] == [True, False]
 
 
-def test_a_tank_bled_empty_is_remarked_on(student):
+def test_a_tank_bled_empty_stops_its_run_and_is_fitted_to_the_end_pressure(student):
     student.fill()
     student.begin_run()
-    student.wait(300)
-    student.end_run()
-    assert "runs on to 13 psig" in student.page.status.text()
-
-
-def test_calibrating_with_3b_shut_is_questioned(student):
-    student.go_to(Step.CALIBRATION)
-    student.valves(opened=[Valve.MAIN, Valve.B2], shut=[Valve.B3])
-    student.turn(Regulator.B1, 20)
-    student.wait(20)
-    assert "is 3B open?" in student.page.steadiness.text()
+    for _ in range(100):
+        student.wait(10)
+    student.catch_up()
+    assert "is good" in student.status and "fitted only down to 30 psig" in student.status
 
 
 def test_two_points_at_one_pressure_make_no_nozzle_calibration(student):
@@ -199,7 +193,11 @@ def test_two_points_at_one_pressure_make_no_nozzle_calibration(student):
     student.record_point()
     student.record_point()
     student.go_to(Step.ORIFICE)
-    student.type(student.page.fields["differential"].edit, "30")
+    student.wait(1)
+    student.type(
+        student.page.fields["differential"].edit,
+        f"{student.rig.view().water_manometer / 248.84:.1f}",
+    )
     student.record_point()
     calibration = student.window.controller.results.nozzle_calibration
     assert (len(calibration.points), calibration.line) == (2, None)

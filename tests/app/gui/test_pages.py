@@ -23,8 +23,10 @@ def test_an_implausible_room_is_questioned_and_then_taken(open_station):
     student.start(pressure="many")
     assert "many" in page.message.text()
     student.start(pressure="29.4", temperature="23 C")
-    assert "2.00 atmospheres" in page.message.text()
+    assert "29.4 psia (202.7 kPa) is implausible" in page.message.text()
+    student.click(page.start)  # too soon to have read the question
     assert student.window.controller is None
+    student.wait(2)
     student.click(page.start)
     room = load_experiment(student.folder).ambient
     assert (room.pressure, room.temperature) == pytest.approx((29.4 * PSI, 296.15))
@@ -36,34 +38,40 @@ def test_a_teams_name_stays_text(open_station):
     assert student.window.windowTitle().startswith(name)
     assert load_experiment(student.folder).team == name
     assert student.folder.name.endswith("-b-A-B-b-C")
-    formats = {
-        label.textFormat()
-        for label in student.window.findChildren(QLabel)
-        if name in label.text() or str(student.folder) in label.text()
-    }
-    assert formats == {Qt.TextFormat.PlainText}
+    assert student.window.start_page.team.text() == name
+    student.go_to(Step.FINISH)
+    assert str(student.folder) in student.status
+    assert student.page.status.textFormat() == Qt.TextFormat.PlainText
 
 
-def test_a_doubtful_point_is_flagged_redone_and_restored(student):
+def test_a_wild_point_is_questioned_set_aside_kept_excluded_and_restored(student):
     student.do_calibration()
     student.rig.unplug("manometers.line")
     student.turn(Regulator.B1, 50)
     student.wait(5)
-    student.type(student.page.fields["pressure"].edit, "55", enter=True)
+    student.type(student.page.fields["pressure"].edit, "58", enter=True)
+    assert "does not fit the earlier points" in student.status
+    student.press_again()
     student.catch_up()
-    entries = student.page.entries
-    assert student.prompt.startswith("Point 9 is far off the line")
+    entries, controller = student.page.entries, student.window.controller
+    assert student.status.startswith("Point 9 is set aside")
+    assert "calibration is done" in student.prompt
+    assert controller.results.calibration.line.points == 8
 
     student.choose_row(entries.table, 8)
-    student.type(entries.note, "=misread, sorry")
-    student.click(entries.redo)
+    student.click(entries.keep)
     student.catch_up()
-    assert "calibration is done" in student.prompt
-    saved = pd.read_csv(student.folder / "calibration.csv", comment="#").iloc[8].tolist()
-    assert [saved[0], *saved[2:]] == [55, True, "'=misread, sorry"]
+    assert controller.results.calibration.line.points == 9
+    assert student.window.checklist.currentItem().text().startswith("⚠")
+    student.type(entries.note, "=misread, sorry")
     student.click(entries.exclude)
     student.catch_up()
-    assert student.window.controller.results.calibration.line.points == 9
+    assert student.window.checklist.currentItem().text().startswith("✓")
+    saved = pd.read_csv(student.folder / "calibration.csv", comment="#").iloc[8].tolist()
+    assert [saved[0], *saved[2:]] == [58, True, True, "'=misread, sorry"]
+    student.click(entries.exclude)
+    student.catch_up()
+    assert controller.results.calibration.line.points == 9
 
 
 def test_a_runs_window_is_dragged_and_found_again_and_its_file_is_untouched(student, qtbot):

@@ -59,7 +59,7 @@ def test_the_whole_procedure_recovers_the_rigs_settings(open_station, tmp_path, 
 
 
 def test_from_filling_the_tank_to_a_file_that_gives_the_holes_coefficient(
-    open_station, tmp_path, gaslab_json
+    open_station, tmp_path, gaslab_json, second_process
 ):
     student = open_station(tmp_path / "one", rig=RigSettings(hole_coefficients=(0.78,) * 4))
     student.start()
@@ -68,8 +68,8 @@ def test_from_filling_the_tank_to_a_file_that_gives_the_holes_coefficient(
     assert "press Record" in student.prompt
     student.begin_run()
     student.bleed_to_the_cue()
-    assert "rows saved in bleeddown-0.030.csv. Slope so far -0.00" in student.page.status.text()
-    assert student.page.plots.curves[0].getData()[1][[0, -1]] == pytest.approx([95, 35], abs=1)
+    assert "rows saved. Slope so far -0.00" in student.page.status.text()
+    assert student.page.plots.curves[0].getData()[1][[0, -1]] == pytest.approx([95, 30], abs=1)
     student.end_run()
 
     capture = student.folder / "bleeddown-0.030.csv"
@@ -86,14 +86,13 @@ def test_from_filling_the_tank_to_a_file_that_gives_the_holes_coefficient(
     assert pd.read_csv(capture, comment="#").shape[0] > fit["runs"][0]["points"]
 
 
-def test_a_reopened_experiment_carries_on_where_it_stopped(student, open_station):
+def test_a_reopened_experiment_resumes_where_it_stopped(student, open_station):
     student.valves(opened=[Valve.MAIN])
     student.turn(Regulator.A1, 90)
     student.type(student.page.fields["temperature"].edit, "71.5")
     student.record_point()
     before, folder = cells(student.page.entries.table), student.folder
-    student.window.close()
-    student.until(student.window.isHidden)
+    student.quit()
 
     again = open_station(folder)
     again.catch_up()
@@ -127,6 +126,8 @@ def test_a_station_with_no_instruments_takes_everything_typed(open_station, tmp_
                 field = student.page.fields[heading.partition(" (")[0].replace(" ", "_")]
                 student.type(field.edit, value)
             student.click(student.page.record_button)
+            if "press Record again" in student.status:  # they come faster than a meter settles
+                student.press_again()
 
     student.go_to(Step.BLEEDDOWN)
     student.catch_up()
@@ -134,7 +135,7 @@ def test_a_station_with_no_instruments_takes_everything_typed(open_station, tmp_
     for seconds in range(0, 120, 10):
         student.type(student.page.typed.pressure.edit, f"{104.58 * 0.9922**seconds - 14.58:.2f}")
         student.type(student.page.typed.time.edit, seconds, enter=True)
-    student.press_record()
+    student.press_again()
     student.catch_up()
 
     typed, read = (reduce_experiment(each, refined=False) for each in (student.folder, example))

@@ -5,13 +5,15 @@ import pytest
 
 from app.acquisition import Station
 from app.folder import Part
-from app.workflow import advice, steps
-from app.workflow.live import Cue, cue_during_run
-from app.workflow.logbook import UNSETTLED, Logbook, start_experiment
+from app.workflow import steps
+from app.workflow.cues import Cue, cue_during_run
+from app.workflow.logbook import Logbook, start_experiment
+from app.workflow.sweeps import sweep_label
 from drivers import ManualClock
 from drivers.simulated import Regulator, RigSettings, Valve
 from reduction import InputError
 from reduction.experiment import default_procedure
+from reduction.standing import UNSETTLED_NOTE
 from reduction.units import INCH, PSI
 
 ROOM = "14.45 psia", "73 degF"
@@ -49,12 +51,12 @@ def test_steady_means_that_the_meter_has_all_but_arrived(logbook):
 
 def test_a_point_taken_too_soon_is_kept_and_says_so(logbook):
     logbook.station.advance(5)
-    assert logbook.record_point(Part.NOZZLE, INLET).note == UNSETTLED
+    assert logbook.record_point(Part.NOZZLE, INLET).note == UNSETTLED_NOTE
 
 
 @pytest.mark.parametrize(
     ("typed", "reason"),
-    [({}, "Type the inlet temperature"), ({"temperature": 345}, "not possible")],
+    [({}, "Inlet T₁: type the reading"), ({"temperature": 345}, "not possible")],
 )
 def test_a_missing_or_impossible_temperature_is_refused(logbook, typed, reason):
     with pytest.raises(InputError, match=reason):
@@ -72,7 +74,7 @@ def test_a_run_needs_an_orifice(logbook):
     [(88, [], "90"), (42, [], "40"), (80, [], "80"), (79, ["80"], "80")],
 )
 def test_a_reading_joins_the_nearest_sweep(psig, earlier, label):
-    assert advice.sweep_label(default_procedure(), psig * PSI, earlier) == label
+    assert sweep_label(default_procedure(), psig * PSI, earlier) == label
 
 
 @pytest.mark.parametrize("inches", [(0.03,), (0.04,), (0.055,), (0.03, 0.04)])
@@ -87,11 +89,11 @@ def test_the_rate_offered_gives_hundreds_of_rows(logbook, inches):
 
 def test_the_cues_follow_a_run():
     times = np.arange(0, 120, 0.5)
-    psig = 109 * np.exp(-0.01 * np.clip(times - 10, 0, 88)) - 14
+    psig = 109 * np.exp(-0.01 * np.clip(times - 10, 0, 92)) - 14
     cues = [
         cue_during_run(default_procedure(), 85, times[times <= t], psig[times <= t] * PSI)
-        for t in (9, 50, 92, 105)
+        for t in (9, 50, 93, 101.5, 110)
     ]
-    assert cues == [Cue.OPEN, Cue.WAIT, Cue.CLOSE, Cue.STOP]
+    assert cues == [Cue.OPEN, Cue.BLEEDING, Cue.NEARLY, Cue.CLOSE, Cue.CLOSED]
     fed = 91 + 4 * np.exp(-times / 8)
-    assert cue_during_run(default_procedure(), 85, times[:80], fed[:80] * PSI) is Cue.STALLED
+    assert cue_during_run(default_procedure(), 85, times[:80], fed[:80] * PSI) is Cue.FED

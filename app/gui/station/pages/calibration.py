@@ -5,19 +5,20 @@ import numpy as np
 from app.display import DisplayUnits, format_estimate
 from app.gui.common.application import BLUE, GREY, INK, ORANGE
 from app.gui.common.plots import Plot
-from app.gui.common.widgets import MessageLabel, column, label
+from app.gui.common.widgets import column, label
 from app.gui.station.pages.points import PointsPage
-from app.workflow.advice import doubtful_rows
-from app.workflow.controller import Controller
 from app.workflow.steps import Step
+from app.workflow.workflow import Workflow
 from reduction.units import PSI
 
 
 class CalibrationPage(PointsPage):
+    """The line and its residuals. A doubtful point is ringed, and one that is not used crossed."""
+
     step = Step.CALIBRATION
 
-    def __init__(self, controller: Controller, units: DisplayUnits) -> None:
-        super().__init__(controller, units)
+    def __init__(self, workflow: Workflow, units: DisplayUnits) -> None:
+        super().__init__(workflow, units)
         signal = "Transducer", "mV"
         self.plot = Plot(signal, ("Manometer", units.gauge), least_span=10 * PSI)
         self.plot.setLimits(minXRange=10)
@@ -29,29 +30,25 @@ class CalibrationPage(PointsPage):
         self._excluded = self.plot.dots(GREY, symbol="x")
         self._used = self.plot.dots(BLUE), self.residuals.dots(BLUE)
         self._doubtful = [plot.dots(ORANGE, symbol="ring") for plot in (self.plot, self.residuals)]
-        self.equation = label(role="quiet", wrap=True)
-        self.doubts = MessageLabel()
-        plots = column(self.plot, self.residuals, self.equation, self.doubts)
+        self.equation = label(role="quiet")
+        plots = column(self.plot, self.residuals, self.equation)
         plots.setStretch(0, 5)
         plots.setStretch(1, 3)
         self.arrange(plots, self.controls())
 
-    def remark_on(self, index: int) -> str:
-        return "⚠ far off the line" if index in doubtful_rows(self.controller.results) else ""
-
     def show_live(self) -> None:
         super().show_live()
-        signal, pressure = self.reading("signal"), self.reading("pressure")
+        signal, pressure = self.guide.reading("signal"), self.guide.reading("pressure")
         now = () if signal is None or pressure is None else ([signal], [pressure])
         self.plot.draw(self._now, *now)
 
     def show_results(self) -> None:
         super().show_results()
-        points = self.controller.folder.points[self.part]
+        points = self.controller.folder.points[self.guide.part]
         signal, pressure = (np.array([p.values[n] for p in points]) for n in ("signal", "pressure"))
-        used = np.array([not point.excluded for point in points], dtype=bool)
-        doubtful = list(doubtful_rows(self.controller.results))
-        calibration = self.controller.calibration if self.controller.calibrated else None
+        used = np.array(self.in_use(), dtype=bool)
+        doubtful = [index for index, row in enumerate(self.guide.rows()) if row.tone == "wait"]
+        calibration = self.controller.results.calibration if self.controller.results else None
         fitted = calibration.gauge_pressure(signal) if calibration else signal * np.nan
         self.plot.draw(self.line, signal[used], fitted[used])
         self.plot.draw(self._excluded, signal[~used], pressure[~used])
@@ -65,6 +62,3 @@ class CalibrationPage(PointsPage):
             intercept = format_estimate(calibration.line.intercept_estimate, self.units.gauge)
             equation = f"Slope {slope}, intercept {intercept}"
         self.equation.setText(equation)
-        warnings = calibration.warnings if calibration else ()
-        news = [each for each in warnings if each.code not in ("few-points", "doubtful-point")]
-        self.doubts.show_message("\n".join(self.controller.visible_messages(news)), "wait")

@@ -11,9 +11,9 @@ from app.gui.common.application import GREY, INK
 from app.gui.common.plots import Plot
 from app.gui.common.widgets import column
 from app.gui.station.pages.points import FlowStrip, PointsPage
-from app.workflow.controller import Controller
 from app.workflow.readings import whole_units
 from app.workflow.steps import Step
+from app.workflow.workflow import Workflow
 from reduction.flow import AIR, handout
 from reduction.parts import Sweep
 from reduction.units import from_si
@@ -22,15 +22,17 @@ _SYMBOLS = ("o", "s", "t1", "d")
 
 
 class NozzlePage(PointsPage):
-    step = Step.NOZZLE
-    carried_forward = ("temperature", "upstream_pressure")
+    """Flow against back pressure, with each sweep's fitted curve and critical back pressure."""
 
-    def __init__(self, controller: Controller, units: DisplayUnits) -> None:
-        super().__init__(controller, units)
+    step = Step.NOZZLE
+
+    def __init__(self, workflow: Workflow, units: DisplayUnits) -> None:
+        super().__init__(workflow, units)
+        controller = self.controller
         self.plot = Plot(("Back pressure P₂", units.gauge), ("Flow", units.flow))
         self.plot.legend.setOffset((4, -4))
         self.plot.legend.setColumnCount(2)
-        # An unseen frame around the whole procedure, so that the axes stay still as points come.
+        # An invisible frame around the whole procedure, so that the axes stay still as points come.
         highest, room = max(self.procedure.sweep_pressures), controller.folder.experiment.ambient
         k = handout.nozzle_constant(controller.folder.experiment.apparatus.nozzle_throat)
         mass_flow = k * (highest + room.pressure) / math.sqrt(room.temperature)
@@ -50,14 +52,13 @@ class NozzlePage(PointsPage):
     def show_live(self) -> None:
         super().show_live()
         self.strip.refresh()
-        back, flow = self.reading("back_pressure"), self.reading("flow")
+        back, flow = self.guide.reading("back_pressure"), self.guide.reading("flow")
         self.plot.draw(self._now, *(() if back is None or flow is None else ([back], [flow])))
 
     def show_results(self) -> None:
         super().show_results()
-        left_out = [
-            point.values for point in self.controller.folder.points[self.part] if point.excluded
-        ]
+        points, in_use = self.controller.folder.points[self.guide.part], self.in_use()
+        left_out = [point.values for point, used in zip(points, in_use, strict=True) if not used]
         backs, flows = ([values[name] for values in left_out] for name in ("back_pressure", "flow"))
         self.plot.draw(self._excluded, backs, flows)
         results = self.controller.results

@@ -3,18 +3,21 @@
 from app.display import DisplayUnits
 from app.gui.common.application import BLUE
 from app.gui.common.plots import Plot
-from app.gui.common.widgets import MessageLabel, column
+from app.gui.common.widgets import column
 from app.gui.station.pages.points import FlowStrip, PointsPage
-from app.workflow.controller import Controller
 from app.workflow.steps import Step
+from app.workflow.workflow import Workflow
 from reduction.parts import MeterPoint
 
 
 class OrificePage(PointsPage):
+    """C_d against Reynolds number or, with the answers hidden, flow against ΔP."""
+
     step = Step.ORIFICE
 
-    def __init__(self, controller: Controller, units: DisplayUnits) -> None:
-        super().__init__(controller, units, ("C_d", "Re") if controller.show_answers else ())
+    def __init__(self, workflow: Workflow, units: DisplayUnits) -> None:
+        controller = workflow.controller
+        super().__init__(workflow, units, ("C_d", "Re") if controller.show_answers else ())
         if controller.show_answers:
             axes = ("Reynolds number", ""), ("Discharge coefficient", "")
             self.plot = Plot(*axes, least_span=0.1)
@@ -23,9 +26,8 @@ class OrificePage(PointsPage):
             self.plot = Plot(("Water manometer ΔP", units.differential), ("Flow", units.flow))
         self.dots = self.plot.dots(BLUE)
         self.strip = FlowStrip(controller, units)
-        self.doubts = MessageLabel()
         self._points: dict[int, MeterPoint] = {}
-        self.arrange(column(self.plot, self.strip, self.doubts), self.controls())
+        self.arrange(column(self.plot, self.strip), self.controls())
 
     def results_of(self, index: int) -> tuple[str, ...]:
         if not self.controller.show_answers:
@@ -49,7 +51,3 @@ class OrificePage(PointsPage):
         else:
             pairs = [(point.differential, point.flow) for point in points]
         self.plot.draw(self.dots, *zip(*pairs, strict=True))
-        self.doubts.show_message(
-            "\n".join(self.controller.visible_messages(meter.warnings if meter else ())[-2:]),
-            "wait",
-        )

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
 
 from app.display import DisplayUnits
 from app.gui.common.fields import QuantityField
-from app.gui.common.widgets import button, label, row
+from app.gui.common.widgets import button, ignore_double_click, label, row
 from app.workflow import steps
 from drivers.workers import TransducerWorker
 from reduction.experiment import Procedure
@@ -13,6 +13,8 @@ from reduction.experiment.procedure import Orifices, same_holes
 
 
 class OrificeChoice(QWidget):
+    """A box for each hole."""
+
     clicked = Signal()
 
     def __init__(self, procedure: Procedure) -> None:
@@ -22,13 +24,16 @@ class OrificeChoice(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         for index, box in enumerate(self.boxes.values()):
             box.clicked.connect(self.clicked)
+            ignore_double_click(box)
             grid.addWidget(box, *divmod(index, 4))
 
     @property
     def orifices(self) -> Orifices:
+        """The holes that are ticked."""
         return tuple(hole for hole, box in self.boxes.items() if box.isChecked())
 
     def choose(self, orifices: Orifices) -> None:
+        """Ticks these holes, and no others."""
         for hole, box in self.boxes.items():
             box.setChecked(any(same_holes((hole,), (each,)) for each in orifices))
 
@@ -46,13 +51,14 @@ class RateChoice(QComboBox):
         self.activated.connect(lambda _: transducer.set_rate(self.currentData()))
 
     def refresh(self) -> None:
+        """Shows the rate in use, unless the list is open."""
         if not self.view().isVisible():
             rate = 0 if self._transducer.manual else round(self._transducer.rate)
             self.setCurrentIndex(self.findData(rate))
 
 
 class TypedReading(QWidget):
-    """The tank's gauge, read by eye."""
+    """The fields for one reading of the tank's gauge."""
 
     entered = Signal()
 
@@ -61,17 +67,19 @@ class TypedReading(QWidget):
         self.pressure = QuantityField("Tank gauge", [units.gauge])
         self.time = QuantityField("Time", ["s"])
         self.time.edit.setPlaceholderText("now")
-        self.time.setToolTip("From your stopwatch. Left empty, it is the time since Record.")
+        self.time.setToolTip("From your own stopwatch. Leave it empty to use the one shown here.")
         for field in (self.pressure, self.time):
             field.edit.returnPressed.connect(self.entered)
         add = button("&Add", self.entered.emit)
         self.setLayout(row(label("Gauge"), self.pressure, label("at"), self.time, add))
         self.setFocusProxy(self.pressure)
 
-    def reading(self) -> tuple[float, float | None]:
-        return self.pressure.value(), None if self.time.empty else self.time.value()
+    def texts(self) -> tuple[str, str]:
+        """The pressure and the time, as typed."""
+        return self.pressure.edit.text(), self.time.edit.text()
 
     def clear(self) -> None:
-        self.pressure.edit.clear()
-        self.time.edit.clear()
+        """Makes ready for the next reading."""
+        self.pressure.edit.setText("")
+        self.time.edit.setText("")
         self.pressure.setFocus()
