@@ -1,48 +1,35 @@
-"""`gaslab reduce --json` on one experiment, as a whole process. The limit is 3 s.
+"""`gaslab reduce` on one experiment, as a whole process: with its report, and with `--json`.
 
     python -m tests.benchmarks.reduce
 
 The yardstick is a process that only imports what a student's own script would.
 """
 
-import json
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from app.demo import run_demo
+from tests.benchmarks.process import GASLAB, compare, show
 
-REPEATS, LIMIT = 5, 3.0
 EXAMPLE = Path(__file__).parents[1] / "data" / "example"
-IMPORTS = [sys.executable, "-c", "import pandas, statsmodels.api"]
-
-
-def timed(command):
-    began = time.perf_counter()
-    output = subprocess.run(command, capture_output=True, check=True).stdout
-    return time.perf_counter() - began, output
-
-
-def reduce(folder):
-    seconds, output = timed([sys.executable, "-m", "app", "reduce", "--json", str(folder)])
-    assert json.loads(output)["refined"]["unknown_diameter"]["value"]
-    return seconds
+IMPORTS = "import pandas, statsmodels.api, matplotlib.pyplot"
 
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        demo = run_demo(Path(folder, "demo"))
-        turns = [(reduce(EXAMPLE), reduce(demo), timed(IMPORTS)[0]) for _ in range(REPEATS)]
-    medians = [statistics.median(each) for each in zip(*turns, strict=True)]
-    names = ("the example", "the demo's recording", "importing pandas and statsmodels")
-    print(f"{f'median of {REPEATS}':<34}{'s':>6}")
-    for name, seconds in zip(names, medians, strict=True):
-        print(f"{name:<34}{seconds:6.2f}")
-    return int(max(medians[:2]) > LIMIT)
+        demo, out = run_demo(Path(folder, "demo")), Path(folder, "report")
+        usages = compare(
+            {
+                "the example, with its report": [*GASLAB, "reduce", EXAMPLE, "--out", out],
+                "the example, --json": [*GASLAB, "reduce", EXAMPLE, "--json"],
+                "the demo's recording, with its report": [*GASLAB, "reduce", demo],
+                "importing pandas, statsmodels and pyplot": [sys.executable, "-c", IMPORTS],
+            }
+        )
+        assert len(list(out.glob("figures/*.png"))) == len(list(out.glob("figures/*.svg"))) >= 14
+    show("gaslab reduce", usages)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
