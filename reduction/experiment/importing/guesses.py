@@ -21,6 +21,7 @@ _Guess = tuple[dict[str, object], str]  # options, and the sentence that states 
 _MOST_GUESSES = 8
 _FIRST_WILL_DO = ("upstream", "back", "flow", "differential", "temperature")
 _LONGEST_RUN = 3000.0  # s; a longer one has its times in some other unit
+_MOST_VOLTS = 10.5  # that a DAQ reads
 _RATE = re.compile(r"(\d+(?:\.\d+)?) ?(?:hz|s/s|samples ?(?:/|per|a) ?s(?:ec(?:ond)?)?)\b", re.I)
 
 
@@ -39,6 +40,8 @@ def _next_guess(
     entry: Entry, procedure: Procedure, calibration: CalibrationPoints | None
 ) -> _Guess | None:
     outcome = entry.outcome
+    if isinstance(outcome, Capture | CalibrationPoints) and (guess := _symbol_v(entry, outcome)):
+        return guess
     if isinstance(outcome, Capture):
         return _raw_signal(entry, outcome, calibration) or _time_unit(outcome)
     if isinstance(outcome, Points):
@@ -146,7 +149,7 @@ def _capture_unit(
 def _other_unit(key: str, column: Column, procedure: Procedure) -> str | None:
     highest, stated = float(np.nanmax(np.abs(column.values))), column.heading.unit_text
     if key == "signal_unit" and not stated:
-        return "V" if highest <= 10.5 else "mV"
+        return "V" if highest <= _MOST_VOLTS else "mV"
     if key == "flow_unit" and re.search(r"(?<!m)l ?/ ?min|lpm", stated, re.IGNORECASE):
         return "L/min"
     if key == "differential_unit" and procedure.differentials:
@@ -156,6 +159,20 @@ def _other_unit(key: str, column: Column, procedure: Procedure) -> str | None:
         )
         if unit and 0.4 < unit.to_si(highest) / max(procedure.differentials) < 2.5:
             return unit.name
+    return None
+
+
+def _symbol_v(entry: Entry, data: Capture | CalibrationPoints) -> _Guess | None:
+    """A heading of just `V` may be the symbol for a voltage, and not its unit."""
+    for number, use in data.source.columns.items():
+        column = by_choice(entry.table, number)
+        if (
+            use == "signal in V"
+            and column.heading.text == "V"
+            and np.nanmax(column.values) > _MOST_VOLTS
+        ):
+            key = "unit" if isinstance(data, Capture) else "signal_unit"
+            return {key: "mV"}, f"{column} was read in mV, since it is too large for volts"
     return None
 
 

@@ -22,15 +22,17 @@ _OTHER_VALUES = frozenset(
     {"slope", "k", "dt", "rate", "interval", "step", "intercept", "area", "error", "uncertainty"}
     | {"throat", "bore", "pipe", "calculated", "calc", "estimated", "result", "offset", "zero"}
 )
+_COUNTED = frozenset({"group", "team", "sheet", "section", "station", "lab", "trial", "test"})
 _SCALES = {"mm": 1e-3, "thou": INCH / 1000, "mil": INCH / 1000, "mils": INCH / 1000}
 _INCHES = frozenset({"in", "inch", "inches", '"', "”", "″", "′′", "''"})
 _TOLERANCE = 0.015  # between a written size and the procedure's, which may be in another unit
 
 
-def find_holes(text: str, runs: Sequence[Holes]) -> Holes:
+def find_holes(text: str, runs: Sequence[Holes], is_name: bool = False) -> Holes:
     """The holes that `text` names, or none. `runs` are the procedure's.
 
     A number counts if it is one of the procedure's sizes, or is clearly the size of a hole.
+    In the short name of a sheet or a file, `is_name`, 30 may stand for 0.030 in.
 
     >>> [round(d / INCH, 3) for d in find_holes("run 4, 030+040.csv", [(0.000762,), (0.001016,)])]
     [0.03, 0.04]
@@ -42,6 +44,7 @@ def find_holes(text: str, runs: Sequence[Holes]) -> Holes:
     known = sorted({size for run in runs for size in run if size})
     unknown = bool(_UNKNOWN.search(text))
     bare = bool(words & HOLE_WORDS) or not re.search(r"[a-z]", re.sub(r"\band\b|unk\w*", "", text))
+    bare |= is_name and not words & _COUNTED and not re.search(r"\d[-.]\d+[-.]\d", text)
     sizes = [_size(match, known, bare, unknown) for match in _SIZE.finditer(text)]
     found: Holes = (*dict.fromkeys(size for size in sizes if size), *[None] * unknown)
     combinations = [run for run in runs if len(run) > 1]

@@ -91,7 +91,7 @@ def part_of(table: Table, options: ReadOptions) -> Part | None:
 def _flow_part(table: Table, timed: bool) -> Part | None:
     flow = likeliest(table, points.FLOW, secondary=True)
     back = likeliest(table, points.BACK, secondary=True)
-    differential = points.differentials(table, named_only=True)
+    differential = points.differentials(table)
     if flow and differential and not (back and _is_swept(table, back[0].values)):
         return "orifice"
     if back and (flow or settings.flow_columns(table, back[0])):

@@ -32,6 +32,7 @@ from reduction.units import Kind
 _ACROSS = frozenset(
     {"differential", "dp", "delta", "deltap", "diff", "difference", "drop", "dh", "head"}
 )
+_HEIGHT = _ACROSS | {"h", "height", "manometer", "water"}
 _MEANS = frozenset({"average", "avg", "ave", "mean"})
 _AGREEMENT = 0.05  # of their size, between columns that repeat one reading
 
@@ -134,7 +135,7 @@ def orifice_from(table: Table, options: ReadOptions, ambient: float | None) -> O
     """A table's readings of the orifice meter."""
     with reading(table.source.label, options.from_settings):
         shared = PointRows(table, ambient)
-        candidates = differentials(table, named_only=options.differential_unit is not None)
+        candidates = differentials(table)
         differential = _required(shared, DIFFERENTIAL, options.differential_column, candidates)
         flows = _flows(shared, options)
         upstream = _upstream(shared, differential, options)
@@ -160,19 +161,17 @@ def orifice_from(table: Table, options: ReadOptions, ambient: float | None) -> O
         return join_points(found)
 
 
-def differentials(table: Table, named_only: bool = False) -> list[Column]:
-    """The columns named as a pressure difference, or else those in a height of water.
-
-    With `named_only`, a column's own unit does not count against it.
-    """
+def differentials(table: Table) -> list[Column]:
+    """The columns named as a pressure difference, or else those in a height of water."""
     water = [c for c in table.columns if c.unit and c.unit.name.endswith("H2O")]
-    named = [c for c in water if DIFFERENTIAL.rank(c) or PRESSURE.rank(c)]
-    found = likeliest(table, DIFFERENTIAL) or named or water
-    if found or not named_only:
-        return found
-    return [
-        c for c in table.columns if c.count and c.heading.words & (_ACROSS | {"h", "manometer"})
+    named = [c for c in water if PRESSURE.rank(c)]
+    heights = [
+        column
+        for column in table.columns
+        if column.count and column.heading.words & _HEIGHT
+        if column.unit is None or column.unit.kind is Kind.LENGTH
     ]
+    return likeliest(table, DIFFERENTIAL) or named or water or heights
 
 
 def _column(

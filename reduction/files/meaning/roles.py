@@ -223,7 +223,8 @@ def unit_of(column: Column, chosen: str | None, option: str | None, *kinds: Kind
     fault = f"is in {quoted(stated)}, which is not a unit of {kind}" if stated else "has no unit"
     if option is None:
         raise InputError(f"{column} {fault}; write its unit in brackets after its name")
-    choices = " or ".join(f"{option} {_USUAL_UNITS[kind]}" for kind in kinds)
+    usual = ["inH2O"] if "differential" in option else [_USUAL_UNITS[kind] for kind in kinds]
+    choices = " or ".join(f"{option} {unit}" for unit in usual)
     raise OptionNeededError(
         f"{column} {fault}; give one, such as {choices}", option, (column.number,)
     )

@@ -175,7 +175,7 @@ def hole_names(table: Table, alone: bool, runs: Sequence[Holes]) -> list[HoleNam
         stem = path.stem if re.fullmatch(r"\.[A-Za-z]\w*", path.suffix) else path.name
         named = [(table.sheet or "", "the sheet's name"), (stem, "the file's name")]
         for text, where in [*named, (path.parent.name, "the folder's name")]:
-            if holes := find_holes(text, runs):
+            if holes := find_holes(text, runs, is_name=not found):
                 return [*found, HoleName(holes, where)]
     return found
 

@@ -197,7 +197,9 @@ def _beside_rows(table: Table) -> dict[int, Setting]:
 def _titles(table: Table) -> list[Setting]:
     """Each upstream pressure that is given for the table as a whole, the likeliest first."""
     top = table.range.top if table.range else 0
-    near = [label for label in table.labels if 0 < top - label.row <= 2]
+    first = top if table.transposed else int(table.row_numbers[0])
+    near = [label for label in table.labels if top - 2 <= label.row < first and label.row != top]
+    near.sort(key=lambda label: label.row < top)
     found = [
         *(_upstream_in(x.text, x) for x in near if any(v.words & _UPSTREAM for v in x.values)),
         *(_upstream_in(x.text, x) for x in near),

@@ -233,7 +233,9 @@ def _other_block(
     above = _table_above(cells, row, column, found)
     if above is not None:
         columns = above.columns
-        if not is_setting_row(cells, row, columns) and TAKEN not in cells.kinds_in(row, columns):
+        if is_setting_row(cells, row, columns) and len(above.numeric) > 1:
+            return [], columns.stop
+        if TAKEN not in cells.kinds_in(row, columns):
             region = grown(cells, replace(above, top=row, start=row, end=row, skipped=frozenset()))
             if region.end - row > 2:
                 return [region], columns.stop
