@@ -187,7 +187,7 @@ def _faults(findings: Sequence[Finding]) -> list[Finding]:
 
 def _set_run_aside(run: FittedRun, own: list[Finding], repeat: FittedRun | None) -> list[Finding]:
     first, *others = _faults(own)
-    reason = first.reason + (f". {repeat.file} repeats it" if repeat else "")
+    reason = first.reason + (f". {repeat.file} is used instead" if repeat else "")
     remarks = [replace(each, standing=Standing.USED) for each in others]
     spikes = [each for each in own if each.standing is Standing.SET_ASIDE]
     return [set_aside(run.file, first.cause, reason), *remarks, *spikes]

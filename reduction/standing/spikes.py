@@ -57,7 +57,10 @@ def screen_window(time: Floats, level: Floats, line: Line) -> tuple[Flags, Flags
 
 
 def far_off_line(time: Floats, level: Floats, line: Line) -> Flags:
-    """Rows over 5% off the line. Among few rows, the line is Theil's, which no slip can drag."""
+    """Rows over 5% off the line, unless the run's own smooth bend puts them there.
+
+    Among few rows, the line is Theil's, which no slip can drag.
+    """
     if len(time) > _FEW_ROWS:
         residuals = level - line.at(time)
     else:
@@ -65,7 +68,12 @@ def far_off_line(time: Floats, level: Floats, line: Line) -> Flags:
         residuals = level - np.median(rises[steps > 0] / steps[steps > 0]) * time
         residuals -= np.median(residuals)
     distance = np.abs(residuals)
-    return distance > max(FAR_OFF, 12 * float(np.median(distance)))
+    far = distance > max(FAR_OFF, 12 * float(np.median(distance)))
+    stride = len(time) // 5000 + 1
+    if far.any() and len(np.unique(time[::stride])) > 5:
+        parabola = np.polynomial.Polynomial.fit(time[::stride], level[::stride], 2)
+        far[far] = np.abs(level[far] - parabola(time[far])) > FAR_OFF / 2
+    return far
 
 
 def spike_findings(

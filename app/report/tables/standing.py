@@ -37,13 +37,13 @@ def _effect(results: Results, finding: Finding, units: DisplayUnits) -> str:
             # Only a point of the orifice meter is new. The other names hold a rounded pressure.
             changes += [(math.inf, f"{name}: {line.handout_text}")] * (line.item == 3)
         elif (change := _change(now[name], line)) >= _SMALLEST_CHANGE:
-            changes.append((change, f"{name}: {line.handout_text}, not {now[name].handout_text}"))
+            changes.append((change, f"{name}: {line.handout_text}"))
     largest = sorted(changes, key=lambda change: -change[0])[:_MOST_CHANGES]
     texts = [text for change, text in changes if (change, text) in largest]
     if lost := sorted({x.item for x in now.values()} - {x.item for x in kept.values()}):
         texts.append(f"no result for item{'s' * (len(lost) > 1)} {', '.join(map(str, lost))}")
     text = "; ".join(texts) or f"No result changes by as much as {_SMALLEST_CHANGE:.1%}"
-    return text.replace("_", "")  # a table's cells have no subscripts
+    return text.replace("_", "").replace(": -", ": −")  # a table's cells have no subscripts
 
 
 def _by_name(results: Results, units: DisplayUnits) -> dict[str, Headline]:
