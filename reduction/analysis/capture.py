@@ -141,7 +141,7 @@ def reduce_capture(
     line = None
     if calibration is not None and capture.basis != "signal":
         message = "the readings are pressures already, so the calibration is not used"
-        warnings.append(Notice("calibration-unused", message).about(capture.source.name))
+        warnings.append(Notice("calibration-unused", message).about(capture.source.label))
     elif calibration is not None:
         line = calibrate(read_calibration(calibration, ambient=ambient_pressure))
         warnings += line.warnings

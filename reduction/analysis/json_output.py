@@ -96,7 +96,7 @@ def set_aside_json(warnings: Iterable[Notice]) -> list[Json]:
     """
     return [
         {
-            "file": each.subject,
+            "file": each.file,
             "row": each.row,
             "reason": each.reason,
             "cause": each.cause,

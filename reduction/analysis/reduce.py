@@ -264,7 +264,8 @@ def _fit_entry(
         if isinstance(error, NoCalibrationError) and experiment.calibration:
             # The calibration's own warning says what is wrong with it.
             return RunOutcome(entry, problem="its signal cannot be converted without a calibration")
-        left_out = Notice("run-left-out", f"{error}. The run is left out", entry.file)
+        subject = trace.source.label if trace else entry.file
+        left_out = Notice("run-left-out", f"{error}. The run is left out", subject)
         warnings = (*(trace.warnings if trace else ()), left_out)
         return RunOutcome(entry, trace, problem=str(error), warnings=warnings)
     fitted = TankRun(run, entry.orifices, entry.note, procedure, entry.keep)
@@ -286,4 +287,5 @@ def _choose(experiment: Experiment, entry: RunEntry, trace: Trace) -> Run:
         f"listed {len(listed)} times and holding {len(runs)} bleed-downs; the one from "
         f"{run.window[0]:.12g} s is used. Give window = [t0, t1] to choose"
     )
-    return replace(run, warnings=(*run.warnings, Notice("several-runs", message).about(entry.file)))
+    notice = Notice("several-runs", message).about(trace.source.label)
+    return replace(run, warnings=(*run.warnings, notice))

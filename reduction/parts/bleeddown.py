@@ -59,7 +59,7 @@ class Trace:
     warnings: tuple[Notice, ...] = ()
     from_signal: bool = False
     temperature: Floats | None = None
-    row_numbers: NDArray[np.integer] | None = None
+    row_numbers: NDArray[np.int32] | None = None
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def pressure_trace(
     if from_signal := capture.basis == "signal":
         if calibration is None:
             raise NoCalibrationError(
-                f"{capture.source.name} holds the transducer's signal, and turning that into "
+                f"{capture.source.label} holds the transducer's signal, and turning that into "
                 "pressure needs a calibration: give --calibration FILE, or [calibration] in "
                 "experiment.toml"
             )
@@ -170,7 +170,7 @@ def pressure_trace(
         warnings,
         from_signal,
         capture.temperature,
-        getattr(capture, "row_numbers", None),
+        capture.row_numbers,
     )
 
 
@@ -226,7 +226,7 @@ def fit_window(trace: Trace, start: float, end: float, *, keep: bool = False) ->
     NotEnoughDataError
         If it holds fewer than three choked rows.
     """
-    name, time = trace.source.name, trace.time
+    name, time = trace.source.label, trace.time
     if not start < end:
         raise InputError(
             f"{name}: the window {start:.12g} to {end:.12g} s must start before it ends"
@@ -264,7 +264,7 @@ def _runs_without(trace: Trace, spikes: NDArray[np.intp], keep: bool) -> tuple[R
     if not bleeddowns:
         hints = "".join(f". {n.message}" for n in trace.warnings if n.code == "implausible")
         raise NotEnoughDataError(
-            f"{trace.source.name}: no bleed-down in it: {_why_none(trace, falls)}{hints}"
+            f"{trace.source.label}: no bleed-down in it: {_why_none(trace, falls)}{hints}"
         )
     # A spike between two runs goes with the later one, whose baseline it is in.
     shares = np.split(spikes, np.searchsorted(spikes, [fall.last + 1 for fall in bleeddowns[:-1]]))
@@ -294,7 +294,7 @@ def _fit_fall(trace: Trace, fall: Fall, spikes: NDArray[np.intp], keep: bool) ->
         f"the fall slows to {1 / fall.slowing:.0%} of its first rate, more than cooling explains. "
         "The tank may still have been fed (valve 3B open)"
     )
-    return replace(run, warnings=(*run.warnings, Notice("fed", message).about(trace.source.name)))
+    return replace(run, warnings=(*run.warnings, Notice("fed", message).about(trace.source.label)))
 
 
 def _can_fit(trace: Trace, used: Flags) -> bool:
@@ -328,7 +328,7 @@ def _fit_sound_rows(
     notices: list[Notice] = [*_name_spikes(run, spikes)]
     if count := int(unchoked.sum() - unchoked[spikes].sum()):
         message = f"{_rows(count)} unchoked within the window, and left out"
-        notices.append(Notice("unchoked-rows", message).about(trace.source.name))
+        notices.append(Notice("unchoked-rows", message).about(trace.source.label))
     return replace(run, by_hand=by_hand, warnings=(*run.warnings, *notices))
 
 
@@ -345,7 +345,7 @@ def _fit(trace: Trace, used: Flags) -> Run:
             "same. Check the window, and look for a slip or a loose lead"
         )
         notices.append(Notice("spikes", message))
-    warnings = tuple(notice.about(trace.source.name) for notice in notices)
+    warnings = tuple(notice.about(trace.source.label) for notice in notices)
     return Run(trace, used.copy(), window, line, warnings=warnings)
 
 
@@ -356,7 +356,7 @@ def _name_spikes(run: Run, spikes: NDArray[np.intp]) -> Sequence[Notice]:
     around = np.interp(times, np.delete(trace.time, spikes), np.delete(trace.pressure, spikes))
     rows = spikes + 1 if trace.row_numbers is None else trace.row_numbers[spikes]
     ratios = trace.pressure[spikes] / np.maximum(around, 1.0)
-    return spike_findings(trace.source.name, spikes.tolist(), rows.tolist(), times, ratios)
+    return spike_findings(trace.source, spikes.tolist(), rows.tolist(), times, ratios)
 
 
 def _rows(count: int) -> str:
@@ -394,7 +394,7 @@ def _check_signal(capture: Capture, calibration: Calibration) -> tuple[Notice, .
         f"a signal of {from_si(peak, 'mV'):.4g} mV, against a calibration up to "
         f"{from_si(largest, 'mV'):.4g} mV, {cause}"
     )
-    return (Notice(code, message).about(capture.source.name),)
+    return (Notice(code, message).about(capture.source.label),)
 
 
 def _why_none(trace: Trace, falls: list[Fall]) -> str:

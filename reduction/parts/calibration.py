@@ -104,7 +104,7 @@ def calibrate(points: CalibrationPoints, procedure: Procedure | None = None) -> 
     NotEnoughDataError
         If the points are too close together, in pressure or in signal, to give a slope.
     """
-    name, size, given = points.source.name, len(points.signal), ~points.excluded
+    name, size, given = points.source.label, len(points.signal), ~points.excluded
     if not given.any() or not determines_line(points.signal[given], points.pressure[given]):
         raise NotEnoughDataError(
             f"{name}: a calibration needs at least two points that differ in pressure and in "

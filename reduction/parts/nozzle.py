@@ -151,7 +151,7 @@ def reduce_nozzle(
     NotEnoughDataError
         If no point can be used.
     """
-    name, size = points.source.name, len(points.flow)
+    name, size = points.source.label, len(points.flow)
     upstream = points.upstream_pressure + ambient.pressure
     back = points.back_pressure + ambient.pressure
     usable = ~points.excluded & (back > 0) & (back <= 1.02 * upstream)
@@ -194,7 +194,7 @@ def inlet_temperature(
     missing = np.isnan(typed)
     count = int(np.sum(missing & used))
     message = f"the room's temperature stands for the nozzle's inlet temperature in {count} points"
-    notices = [Notice("temperature-assumed", message).about(source.name)] if count else []
+    notices = [Notice("temperature-assumed", message).about(source.label)] if count else []
     return np.where(missing, room, typed), notices
 
 

@@ -104,7 +104,7 @@ def reduce_orifice_meter(
     rows = np.flatnonzero(~readings.excluded & flowing).tolist()
     if not rows:
         raise NotEnoughDataError(
-            f"{readings.source.name}: no usable point: each is excluded, or shows no flow"
+            f"{readings.source.label}: no usable point: each is excluded, or shows no flow"
         )
     points = [
         _work(row, float(readings.differential[row]), float(readings.flow[row]), ambient, apparatus)

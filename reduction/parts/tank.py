@@ -311,7 +311,7 @@ def _combinations(known: Sequence[TankRun], procedure: Procedure) -> tuple[Combi
 def _as_fitted(tank_run: TankRun, volume: float) -> FittedRun:
     run = tank_run.run
     return FittedRun(
-        file=run.trace.source.name,
+        source=run.trace.source,
         orifices=tank_run.orifices,
         slope=run.line.slope,
         rows=run.line.points,

@@ -8,7 +8,7 @@ import numpy as np
 
 from reduction.arrays import Flags
 from reduction.files.errors import listed
-from reduction.files.records import Points
+from reduction.files.records import Points, Source
 from reduction.problems import Notice
 
 SET_ASIDE = "set-aside"
@@ -85,6 +85,8 @@ class Finding(Notice):
         The same readings' lines in the file or rows in the sheet, from 1.
     column : str
         The quantity, if only that cell of each row is concerned.
+    file : str
+        For what is set aside, the file's name alone. `subject` may also name a sheet.
     """
 
     standing: Standing
@@ -95,6 +97,7 @@ class Finding(Notice):
     indices: tuple[int, ...] = ()
     rows: tuple[int, ...] = ()
     column: str = ""
+    file: str = ""
 
     @property
     def row(self) -> int | None:
@@ -157,12 +160,12 @@ def point_warning(
     places = tuple(map(int, indices))
     doubt = doubt and not points.keep[list(places)].all()
     rows = tuple(points.row_numbers[index] for index in places)
-    found = warning(code, f"{_what(rows, '')}: {reason}", points.source.name, doubt=doubt)
+    found = warning(code, f"{_what(rows, '')}: {reason}", points.source.label, doubt=doubt)
     return replace(found, reason=reason, indices=places, rows=rows, column=column)
 
 
 def set_aside(
-    file: str,
+    source: Source,
     cause: str,
     reason: str,
     indices: Sequence[int] = (),
@@ -180,7 +183,8 @@ def set_aside(
         indices=tuple(indices),
         rows=tuple(rows),
         column=column,
-    ).about(file)
+        file=source.name,
+    ).about(source.label)
 
 
 def blunder(
@@ -191,7 +195,7 @@ def blunder(
     found = []
     if aside := [index for index in places if not points.keep[index]]:
         rows = [points.row_numbers[index] for index in aside]
-        found.append(set_aside(points.source.name, cause, reason, aside, rows, column))
+        found.append(set_aside(points.source, cause, reason, aside, rows, column))
     if kept := [index for index in places if points.keep[index]]:
         doubt = point_warning(points, kept, cause, f"kept as asked, but {reason}", column=column)
         found.append(replace(doubt, standing=Standing.DOUBTFUL))

@@ -26,7 +26,7 @@ from reduction.units import INCH_OF_WATER, PSI, STANDARD_ATMOSPHERE, from_si
 
 # Of a calibration, as shares of its span.
 _USUAL_SCATTER = 0.002
-_LEAST_BLUNDER = 0.015
+_LEAST_BLUNDER, _ALWAYS_A_BLUNDER = 0.015, 0.05
 _POOR_SCATTER = 0.01
 _USELESS_SCATTER = 0.03
 _LEAST_SPAN = 0.1  # of the highest reading
@@ -49,7 +49,7 @@ def pressure_text(pressure: float, procedure: Procedure | None) -> str:
 def impossible(points: Points, indices: Sequence[int], reason: str) -> list[Finding]:
     """Sets aside points that no equation can take, whether or not they are marked `keep`."""
     rows = [points.row_numbers[index] for index in indices]
-    return [set_aside(points.source.name, "impossible-point", reason, indices, rows)] * bool(rows)
+    return [set_aside(points.source, "impossible-point", reason, indices, rows)] * bool(rows)
 
 
 def screen_calibration(points: CalibrationPoints, procedure: Procedure | None) -> list[Finding]:
@@ -57,7 +57,9 @@ def screen_calibration(points: CalibrationPoints, procedure: Procedure | None) -
     rows = np.flatnonzero(~points.excluded)
     signal, pressure = points.signal[rows], points.pressure[rows]
     span = robust_span(pressure)
-    least = max(_LEAST_BLUNDER * span, 2 * _LEAST_DOUBT)
+    # Among many points, one must be further off to do any harm.
+    share = np.clip(_LEAST_BLUNDER * len(rows) / 10, _LEAST_BLUNDER, _ALWAYS_A_BLUNDER)
+    least = max(share * span, 2 * _LEAST_DOUBT)
     wild = find_outliers(signal, pressure, usual=_USUAL_SCATTER * span, least=least)
     # Repeats at one pressure agree with each other whatever the line is.
     if not wild.any() or len(clusters(pressure[~wild], 0.02 * span)) < 3:
@@ -76,7 +78,7 @@ def judge_calibration(
     points: CalibrationPoints, screened: Sequence[Finding], line: Line, procedure: Procedure | None
 ) -> list[Finding]:
     """Doubts about the line through the points that are left, and about those points."""
-    name, size = points.source.name, len(points.signal)
+    name, size = points.source.label, len(points.signal)
     rows = np.flatnonzero(~points.excluded & ~flagged(screened, size))
     signal, pressure = points.signal[rows], points.pressure[rows]
     if flagged(screened, size, Standing.DOUBTFUL).any():

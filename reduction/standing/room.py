@@ -111,7 +111,7 @@ def screen_temperatures(
         reason = (
             f"T₁ is about {_text(usual, unit)}, but the room is at {_text(room, unit)}. {advice}"
         )
-        doubt = warning(ALL_ODD, reason, points.source.name, doubt=not points.keep[sound].any())
+        doubt = warning(ALL_ODD, reason, points.source.label, doubt=not points.keep[sound].any())
         found.append(replace(doubt, part="room" if either else "", column="temperature"))
     return np.where(flagged(found, len(typed), column="temperature"), usual, typed), found
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reduction.experiment.procedure import Orifices, Procedure, same_holes
+from reduction.files.records import Source
 from reduction.problems import Notice
 from reduction.standing.findings import (
     UNCONFIRMED,
@@ -74,7 +75,7 @@ class RunShape:
 class FittedRun:
     """A bleed-down as it is judged."""
 
-    file: str
+    source: Source
     orifices: Orifices
     slope: float  # 1/s
     rows: int
@@ -82,6 +83,11 @@ class FittedRun:
     keep: bool
     overrun: float | None  # Pa gauge that it ran on to, if its window has been cut short
     warnings: Sequence[Notice]  # of its reader and its fit
+
+    @property
+    def name(self) -> str:
+        """The file, with the sheet if it has several."""
+        return self.source.label
 
     @property
     def area(self) -> float:
@@ -187,10 +193,10 @@ def _faults(findings: Sequence[Finding]) -> list[Finding]:
 
 def _set_run_aside(run: FittedRun, own: list[Finding], repeat: FittedRun | None) -> list[Finding]:
     first, *others = _faults(own)
-    reason = first.reason + (f". {repeat.file} is used instead" if repeat else "")
+    reason = first.reason + (f". {repeat.name} is used instead" if repeat else "")
     remarks = [replace(each, standing=Standing.USED) for each in others]
     spikes = [each for each in own if each.standing is Standing.SET_ASIDE]
-    return [set_aside(run.file, first.cause, reason), *remarks, *spikes]
+    return [set_aside(run.source, first.cause, reason), *remarks, *spikes]
 
 
 def _departures(
@@ -207,37 +213,37 @@ def _departures(
             "the valve was opened while the air was still cooling from filling, which makes the "
             "slope too steep. After filling, wait until the pressure is steady"
         )
-        yield warning("still-cooling", reason, run.file)
+        yield warning("still-cooling", reason, run.name)
     elif shape.start < procedure.start_pressure - _START_SLACK * margin:
         reason = f"started too low, at {text(shape.start)}. Fill to about {fill}"
         if shape.lacks_first_row:
             reason = f"without its first row it starts too low, at {text(shape.start)}. {_CORRECT}"
-        yield warning("started-low", reason, run.file)
+        yield warning("started-low", reason, run.name)
     if shape.slowing * math.exp(4 * shape.slowing_error) < _SPEEDING_UP:
         reason = (
             "the fall gets faster part of the way through. A valve may have been opened late or "
             "slowly, or 3B closed late"
         )
-        yield warning("uneven-fall", reason, run.file)
+        yield warning("uneven-fall", reason, run.name)
 
     end, closing = text(procedure.end_pressure), procedure.closing_pressure
     if run.overrun is not None:
         reason = f"it runs on to {text(run.overrun)}, so it is fitted only down to {end}"
-        yield warning("too-long", reason, run.file, doubt=False)
+        yield warning("too-long", reason, run.name, doubt=False)
     elif shape.end > closing + _END_SLACK * margin and not fed:
         reason = f"too short: it ends at {text(shape.end)}. Go on to {text(closing)} or less"
         if shape.lacks_last_row:
             reason = f"without its last row it ends too soon, at {text(shape.end)}. {_CORRECT}"
-        yield warning("too-short", reason, run.file)
+        yield warning("too-short", reason, run.name)
     elif run.rows < _FEWEST_ROWS:
         reason = f"too short: only {run.rows} rows. Choose a faster collection rate"
-        yield warning("too-short", reason, run.file)
+        yield warning("too-short", reason, run.name)
     elif shape.end < procedure.end_pressure - 2 * margin:
         reason = (
             f"it is fitted down to {text(shape.end)}. Since ln P curves, its slope is not that of "
             f"a run stopped at {end}; end its window there"
         )
-        yield warning("too-long", reason, run.file)
+        yield warning("too-long", reason, run.name)
 
 
 def _opened_warm(run: FittedRun, runs: Sequence[FittedRun], volume: float) -> bool:
@@ -292,7 +298,7 @@ def _compare_known(
             f"that of one hole of about {size}. Check which valves were open, and that 3B was "
             "closed"
         )
-        found[index].insert(0, warning("wrong-orifice", reason, run.file))
+        found[index].insert(0, warning("wrong-orifice", reason, run.name))
         expected += [(run, middle * run.area * ideal_k_prime)] * bool(agreeing)
 
     for index, run in enumerate(runs):
@@ -300,10 +306,10 @@ def _compare_known(
         for other, slope in expected if alone and not run.area else ():
             if abs(run.slope / cooling_factor(-run.slope, volume) / slope - 1) < _LIKE_EXPECTED:
                 reason = (
-                    f"its slope is the one that {other.file} should have "
+                    f"its slope is the one that {other.name} should have "
                     f"({procedure.label(other.orifices)}), so the two may have been swapped"
                 )
-                found[index].append(warning("wrong-orifice", reason, run.file))
+                found[index].append(warning("wrong-orifice", reason, run.name))
                 break
     return gross
 
@@ -347,14 +353,14 @@ def _compare_repeats(
             continue
         other, twin = runs[others[0]], twins[index]
         reason = (
-            f"its slope is {run.shape.rate / other.shape.rate:.2f} times that of {other.file}, "
+            f"its slope is {run.shape.rate / other.shape.rate:.2f} times that of {other.name}, "
             f"though both are listed as {procedure.label(run.orifices)}. "
         ) + (
             f"It is that of the {procedure.label(twin.orifices)} run"
             if twin
             else "Exclude the wrong one, or do the run once more"
         )
-        found[index].append(warning("wrong-orifice", reason, run.file))
+        found[index].append(warning("wrong-orifice", reason, run.name))
 
 
 def _ask_for_repeats(
@@ -385,7 +391,7 @@ def _ask_for_repeats(
                 f"its slope is the same as that of the {procedure.label(runs[other].orifices)} "
                 "run. Check which valve was open, and do it once more to be sure"
             )
-            found[index].append(warning(UNCONFIRMED, reason, run.file, doubt=False))
+            found[index].append(warning(UNCONFIRMED, reason, run.name, doubt=False))
 
 
 def _twin(run: FittedRun, others: Sequence[FittedRun]) -> FittedRun | None:

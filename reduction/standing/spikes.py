@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reduction.arrays import Flags, Floats
+from reduction.files.records import Source
 from reduction.standing.findings import Finding, set_aside
 from reduction.standing.outliers import find_outliers
 from reduction.stats import Line
@@ -77,7 +78,7 @@ def far_off_line(time: Floats, level: Floats, line: Line) -> Flags:
 
 
 def spike_findings(
-    file: str, indices: Sequence[int], rows: Sequence[int], times: Floats, ratios: Floats
+    source: Source, indices: Sequence[int], rows: Sequence[int], times: Floats, ratios: Floats
 ) -> list[Finding]:
     """Names the spikes. `ratios` has the pressure of each over that of the rows around it."""
     if len(indices) > _MOST_NAMED:
@@ -85,7 +86,7 @@ def spike_findings(
             f"the pressure jumps away from the rows around it {len(indices):,} times between "
             f"{times[0]:.12g} and {times[-1]:.12g} s. Check for a loose lead"
         )
-        return [set_aside(file, "spikes", reason, indices, rows)]
+        return [set_aside(source, "spikes", reason, indices, rows)]
     found = []
     for index, row, time, ratio in zip(indices, rows, times, ratios, strict=True):
         side = "above" if ratio > 1 else "below"
@@ -93,7 +94,7 @@ def spike_findings(
             f"the pressure at {time:.12g} s is {abs(ratio - 1):.0%} {side} that of the rows "
             "around it. Check for a mistyped number or a loose lead"
         )
-        found.append(set_aside(file, "spikes", reason, [index], [row]))
+        found.append(set_aside(source, "spikes", reason, [index], [row]))
     return found
 
 

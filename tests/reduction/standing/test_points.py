@@ -244,3 +244,22 @@ def test_typed_values_are_questioned_only_if_no_lab_has_them():
     assert [each.standing for each in check_room(75e3, None)] == [Standing.USED]
     assert check_inlet_temperature(295.0, 296.5) is None
     assert "22 °C?" in check_inlet_temperature(to_si(22, "degF"), 296.5)
+
+
+def test_the_commands_for_one_table_set_aside_what_an_experiment_does(example, gaslab_json):
+    edit(example / "calibration.csv", "59.7,", "597,")
+    edit(example / "nozzle.csv", "84.9,50.2", "84.9,502")
+    edit(run := example / "bleeddown-0.055.csv", "\n12.0,", "\n12.0,1")
+    room = "--ambient-pressure", "14.58 psia"
+    bleeddown = "bleeddown", run, "--calibration", example / "calibration.csv", *room
+    whole = reduced(example)
+    entries = {entry["file"]: entry for entry in results_json(whole)["set_aside"]}
+    for command, files in [
+        (("calibrate", example / "calibration.csv"), ["calibration.csv"]),
+        (("nozzle", example / "nozzle.csv", *room), ["nozzle.csv"]),
+        (bleeddown, ["calibration.csv", run.name]),
+        ((*bleeddown, "--keep"), ["calibration.csv"]),
+    ]:
+        found = gaslab_json(*command)
+        assert found["set_aside"] == [entries[file] for file in files]
+        assert [each["code"] for each in found["warnings"]].count("set-aside") == len(files)

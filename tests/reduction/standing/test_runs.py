@@ -194,7 +194,7 @@ def test_a_mistyped_row_of_a_typed_run_is_set_aside(folder, row, factor):
 
     change(path, mistype)
     results = reduced(folder)
-    assert [each.indices for each in results.standing.set_aside] == [(row - 2,)]
+    assert aside(results) == [("u.csv", row)]
     slope = np.polyfit(np.delete(time, row - 2), np.log(np.delete(psig, row - 2) + 14.45), 1)[0]
     assert results.outcomes[4].fitted.run.line.slope == pytest.approx(slope, rel=1e-6)
 
