@@ -58,7 +58,7 @@ class Accuracy:
         return self.standard if self.unit == "%" else self.standard / abs(reading)
 
     def __str__(self) -> str:
-        return f"{from_si(self.limit, self.unit):.6g} {self.unit}".replace(" %", "%")
+        return f"{from_si(self.limit, self.unit):.4g} {self.unit}".replace(" %", "%")
 
 
 # fmt: off

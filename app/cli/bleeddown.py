@@ -174,3 +174,8 @@ def _print_model(refined: Refined, units: DisplayUnits) -> None:
             rows.append(("thermometer's lag", format_estimate(run.thermometer.lag, "s")))
         click.echo()
         print_table([("Tank model", "{:.12g} to {:.12g} s".format(*run.source.run.window)), *rows])
+    if any(run.start_evidence in ("baseline", "other runs") for run in refined.tank.runs):
+        click.echo(
+            "The tank's wall is taken to be at the room's temperature. A baseline cannot show a "
+            "warm wall:\nif the tank itself was warm, give --start-temperature."
+        )

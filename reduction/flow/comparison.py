@@ -199,7 +199,7 @@ def _gas_notices(orifice: Orifice) -> list[Notice]:
     if abs(found.density) <= _NEARLY_IDEAL.density and abs(found.flow) <= _NEARLY_IDEAL.flow:
         return []
     message = f"Upstream, {real_gas.describe(gas, found)}, and every model takes it as ideal"
-    if found.largest <= real_gas.ROUGH:
+    if abs(found.flow) < abs(found.density) <= real_gas.ROUGH:
         side = "higher" if found.flow > 0 else "lower"
         message += f". The real flow is about {abs(found.flow):.1%} {side}"
     return [Notice("real-gas", message)]

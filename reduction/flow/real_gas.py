@@ -2,10 +2,13 @@
 
 The estimate comes from the virial series, Z = 1 + B·n + (C − B²)·n² with n = p/RT. It is close
 while the departure is a few percent. Beyond that it shows only that the departure is large.
+The models' γ is also constant, so its change with temperature counts as a departure too.
 """
 
 import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from reduction.flow.gases import MOLAR_GAS_CONSTANT, Gas
 
@@ -30,6 +33,14 @@ _VIRIALS = {
     "He": _Virial(12.08, 7.73, -1016.7, 110),
     "H2": _Virial(41.17, 21.46, 68.88, 280),
     "steam": _Virial(37.11, 16.87, 1254.67, 0),
+}
+# γ at low pressure, from CoolProp, by the temperature in K. Helium's does not change.
+_GAMMAS = {
+    "air": {300: 1.400, 500: 1.387, 700: 1.364, 1000: 1.336, 1500: 1.311},
+    "N2": {300: 1.400, 500: 1.391, 700: 1.371, 1000: 1.341, 1500: 1.313},
+    "CO2": {220: 1.332, 300: 1.288, 400: 1.252, 600: 1.213, 1000: 1.181, 1500: 1.166},
+    "H2": {50: 1.665, 80: 1.629, 120: 1.538, 160: 1.474, 220: 1.427, 300: 1.405, 1000: 1.385},
+    "steam": {300: 1.329, 500: 1.309, 700: 1.285, 1000: 1.252, 1500: 1.214},
 }
 # The critical temperature in K, the critical pressure in Pa and the acentric factor.
 _CRITICAL_POINTS = {
@@ -77,6 +88,9 @@ def departure(gas: Gas, pressure: float, temperature: float) -> Departure:
     slope, curvature = attraction * exponent, -attraction * exponent * (2 + exponent)
     density = -(second * moles + (virial.third - second**2) * moles**2)
     kappa = moles * (second + (gamma - 1) * (2 * slope + curvature * (gamma - 1) / gamma))
+    if table := _GAMMAS.get(gas.name):
+        halfway = temperature * (gamma + 3) / (2 * gamma + 2)  # to the throat's temperature
+        kappa += math.log(np.interp(halfway, list(table), list(table.values())) / gamma)
     # d ln(flux)/d ln κ of an ideal nozzle
     weight = gamma * math.log((gamma + 1) / 2) / (gamma - 1) ** 2 - 0.5 / (gamma - 1)
     return Departure(density, density / 2 + weight * kappa)
@@ -97,9 +111,12 @@ def boiling_point(gas: Gas, pressure: float) -> float | None:
 
 
 def describe(gas: Gas, found: Departure) -> str:
-    """Words for a warning, such as "CO2 is about 6% from an ideal gas"."""
+    """Words for a warning, such as "CO2 is about 3.8% denser than an ideal gas"."""
     size = f"more than {ROUGH:.0%}" if found.largest > ROUGH else f"about {found.largest:.1%}"
-    if gas.name in _VIRIALS:
-        return f"{gas.name} is {size} from an ideal gas"
-    model = "CO2" if gas.gamma < _POLYATOMIC else "air"
-    return f"the gas, if it is like {model}, is {size} from an ideal gas"
+    name = gas.name
+    if name not in _VIRIALS:
+        name = f"the gas, if it is like {'CO2' if gas.gamma < _POLYATOMIC else 'air'},"
+    if abs(found.density) >= abs(found.flow):
+        return f"{name} is {size} {'denser' if found.density > 0 else 'lighter'} than an ideal gas"
+    side = "faster" if found.flow > 0 else "slower"
+    return f"{name} flows {size} {side} than an ideal gas with a constant γ"

@@ -27,13 +27,8 @@ def hollingshead_coefficient(beta: float, pipe_reynolds: Floats) -> Floats:
 
     His table covers β from 0.5 to 0.7, and `fluids` takes the nearer end for any other.
     """
-    from fluids.flow_meter import HOLLINGSHEAD_ORIFICE, differential_pressure_meter_C_epsilon
+    from fluids.flow_meter import orifice_std_Hollingshead_tck as spline
+    from fluids.numerics import py_bisplev  # its usual route would load much of SciPy
 
     check_range("Hollingshead", "β", beta, 0.5, 0.7, why="(the curve for that β is shown)")
-    found = (
-        differential_pressure_meter_C_epsilon(
-            D=1, D2=beta, m=flow, P1=2, P2=1, rho=1, mu=1, k=1.4, meter_type=HOLLINGSHEAD_ORIFICE
-        )
-        for flow in pipe_reynolds * math.pi / 4
-    )
-    return np.array([coefficient for coefficient, _ in found])
+    return np.array([py_bisplev(beta, math.log(each), spline) for each in pipe_reynolds])

@@ -171,10 +171,10 @@ def _check_warmth(fit: TankFit, solution: Solution) -> list[Notice]:
     notices = []
     if names := dict.fromkeys(run.name for run in fit.runs if run.start_evidence is None):
         message = (
-            "the gas may still have been warm from filling, and the recording does not fix "
-            f"its temperature. The limits allow for gas up to {WARMEST:.0f} K above the room, "
-            "which lowers the mass and C_d. To narrow them, record 10 s with all valves closed "
-            "before the run"
+            "the gas may still have been warm from filling. The baseline before the run is "
+            "missing, too short or too coarse to show that, so the limits allow for gas "
+            f"{WARMEST:.0f} K above the room, which lowers the mass and C_d. To narrow them, "
+            "record 10 s with all valves closed, finely enough to show a sag of 0.2%"
         )
         notices.append(Notice("warm-gas", message).about(", ".join(names)))
     for run, wall in zip(fit.runs, solution.best.parameters[:, Parameter.WALL_WARMTH], strict=True):

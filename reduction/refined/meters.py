@@ -1,12 +1,13 @@
 """The orifice meter and the nozzle, with the flow meter's reading taken as the mass flow it is."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from reduction.accuracies import Accuracy
 from reduction.experiment.model import Apparatus, Conditions
 from reduction.flow import AIR, collect_range_notices, cunningham, handout, reynolds_number
 from reduction.parts import MeterPoint, NozzleCalibration
+from reduction.problems import Notice
 from reduction.refined import budget
 from reduction.refined.budget import Term
 from reduction.refined.results import RefinedMeterPoint
@@ -46,6 +47,21 @@ def refine_meter_point(
         reynolds=reynolds_number(mass_flow, bore, AIR.viscosity(room.temperature)),
         budget=budget.combine(mass_flow / ideal, terms),
     )
+
+
+def check_chart(points: Sequence[MeterPoint], apparatus: Apparatus) -> list[Notice]:
+    """Warns if the course's chart reaches none of the readings."""
+    if not (points and apparatus.orifice_cd):
+        return []
+    low, high = apparatus.orifice_cd[0][0], apparatus.orifice_cd[-1][0]
+    measured = sorted(point.reynolds for point in points)
+    if any(low <= each <= high for each in measured):
+        return []
+    message = (
+        f"orifice_cd covers Re from {low:,g} to {high:,g}, and the readings are from "
+        f"{measured[0]:,.0f} to {measured[-1]:,.0f}. Give the whole Reynolds number, on the bore"
+    )
+    return [Notice("beyond-chart", message)]
 
 
 def recalibrate_nozzle(by_handout: NozzleCalibration, litre: Conditions) -> NozzleCalibration:

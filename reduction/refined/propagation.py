@@ -18,6 +18,7 @@ from reduction.stats import Estimate
 
 MODEL_ERROR = "model error"
 WARMEST = 40.0  # K above the room, for gas that may have come straight from filling
+_LEAST_MARGIN = 15.0  # K above the fit's start temperature, where that is itself nearly as warm
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class Propagation:
         elif outcome == Outcome.ESCAPED_FRACTION:
             per_kelvin = -weights * (1 - fraction) / (start * fraction)
         warmth, slopes = start - self.data.room.temperature, per_kelvin * self.start_unknown
-        colder, warmer = np.minimum(-warmth, 0), np.maximum(WARMEST - warmth, 0)
+        colder, warmer = np.minimum(-warmth, 0), np.maximum(WARMEST - warmth, _LEAST_MARGIN)
         return Term.spanning("warm gas", float(sum(slopes * colder)), float(sum(slopes * warmer)))
 
     def _real_gas(self, weights: Floats, outcome: Outcome) -> Term:

@@ -1,6 +1,6 @@
 """The refined reduction of a whole experiment, or of one capture."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from reduction.accuracies import Accuracy, for_unmeasured, with_assumed
 from reduction.experiment.model import Conditions, Experiment
@@ -18,7 +18,7 @@ from reduction.parts import (
 from reduction.problems import InputError, Notice
 from reduction.refined.bleeddowns import refine_tank
 from reduction.refined.budget import all_accuracies
-from reduction.refined.meters import recalibrate_nozzle, refine_meter_point
+from reduction.refined.meters import check_chart, recalibrate_nozzle, refine_meter_point
 from reduction.refined.results import Refined
 from reduction.refined.screening import Setup
 
@@ -69,6 +69,8 @@ def refine(
         readings = orifice.readings if orifice else None
         line = recalibrate_nozzle(calibrate_nozzle(nozzle, readings, room, apparatus), litre)
     points = orifice.points if orifice else ()
+    sizes = {"tank_volume": apparatus.tank_volume, "orifice_bore": apparatus.orifice_bore}
+    notices += check_chart(points, apparatus) + _check_limits(given, sizes)
     return Refined(
         tank=fit,
         orifice=tuple(refine_meter_point(point, room, apparatus, accuracies) for point in points),
@@ -139,4 +141,15 @@ def refine_capture(
         start_temperature=start_temperature,
     )
     fit, notices = refine_tank([TankRun(run, (diameter,)) for run in runs], setup)
+    notices += _check_limits(accuracies, {"tank_volume": volume})
     return Refined(tank=fit, warnings=tuple(notices), accuracies=all_accuracies(accuracies))
+
+
+def _check_limits(given: Sequence[Accuracy], sizes: Mapping[str, float]) -> list[Notice]:
+    """Warns of a size that was typed in place of its error."""
+    advice = "is half of the size itself or more. Give the limit of the error, not the size"
+    return [
+        Notice("implausible", f"The accuracy {each.key} = {each} {advice}")
+        for each in given
+        if each.key in sizes and each.unit != "%" and each.limit >= sizes[each.key] / 2
+    ]

@@ -89,7 +89,9 @@ def fit_usable(runs: Sequence[TankRun], setup: Setup) -> tuple[Fitted | None, li
         else:
             reason = f"the model misses it by {solution.misfit.max():.1%}. {MISFIT_CAUSES}"
             notices.append(_left_out(reason).about(_name(worst)))
-    message = "The tank model cannot be fitted to these runs. The straight-line results stand"
+    message = "The tank model cannot be fitted to these runs, so there are only the straight lines"
+    if any(notice.code == "real-gas" for notice in notices):
+        message += ". A K′ or a C_d worked from their slopes also takes the gas as ideal"
     return None, [*notices, Notice("no-tank-model", message)]
 
 

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtri
 
 from reduction.arrays import Floats
 from reduction.refined.binning import BinnedRun
 from reduction.refined.residuals import Evaluation, Observations, Parameter, Residuals, Row
 from reduction.refined.tank_model import USUAL_EXPONENT
+from reduction.stats.distributions import chi_squared_tail
 
 # The mean and standard deviation of each fitted parameter, before the data are seen.
 _PRIORS = {
@@ -145,6 +145,6 @@ def misfit_of(run: BinnedRun, rows: Residuals) -> tuple[float, float]:
     """The rms beyond the noise (zero if chance gives as much once in a thousand), and χ²."""
     misses, errors = rows.of(Row.PRESSURE), _pressure_errors(run)
     chi_squared = float(np.sum((misses / errors) ** 2))
-    if chi_squared < chdtri(len(misses), 0.001):
+    if chi_squared_tail(len(misses), chi_squared) > 0.001:
         return 0.0, chi_squared
     return math.sqrt(float(np.mean(np.maximum(misses**2 - errors**2, 0)))), chi_squared

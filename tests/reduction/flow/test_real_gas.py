@@ -55,11 +55,11 @@ def test_the_constants(name):
 @pytest.mark.parametrize(
     ("name", "bar", "temperature"),
     [
-        *(("air", bar, t) for bar, t in ((8, 295), (15, 240), (40, 295), (50, 345))),
+        *(("air", bar, t) for bar, t in ((8, 295), (15, 240), (40, 295), (50, 345), (5, 900))),
         *(("N2", bar, t) for bar, t in ((8, 200), (30, 295), (50, 325))),
         *(("CO2", bar, t) for bar, t in ((2, 295), (7, 295), (4, 270))),
         *(("He", bar, t) for bar, t in ((10, 295), (50, 295), (30, 150))),
-        *(("H2", bar, t) for bar, t in ((10, 295), (50, 295))),
+        *(("H2", bar, t) for bar, t in ((10, 295), (50, 295), (10, 80))),
         *(("steam", bar, t) for bar, t in ((2, 500), (10, 600))),
     ],
 )
@@ -67,8 +67,8 @@ def test_a_small_departure_is_close_to_the_real_one(name, bar, temperature):
     density, flow = true_departure(name, bar * 1e5, temperature)
     found = departure(GASES[name], bar * 1e5, temperature)
     assert found.density == approx(density, rel=0.1, abs=1e-3)
-    # The γ of steam and CO2 also changes as they cool, which is no matter of density.
-    assert found.flow == approx(flow, rel=0.25, abs=0.008 if name in ("steam", "CO2") else 0.002)
+    # In H2 the effects of density and of γ nearly cancel, which leaves the errors of both.
+    assert found.flow == approx(flow, rel=0.25, abs=0.004 if name == "H2" else 0.002)
 
 
 @pytest.mark.parametrize("name", GASES)

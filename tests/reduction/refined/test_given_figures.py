@@ -6,8 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+import tomlkit
 
+from app.acquisition import Station, load_station_file
 from app.report import write_report
+from app.workflow.logbook import start_experiment
 from reduction.accuracies import INSTRUMENTS
 from reduction.analysis import reduce_experiment, results_json
 from reduction.experiment import load_experiment, parse_accuracies, parse_apparatus
@@ -117,6 +120,26 @@ def test_the_report_tells_given_from_assumed_and_draws_the_chart(example, tmp_pa
     assert "C_d by Miller" not in meter
     figure = next((tmp_path / "report").rglob("orifice-coefficient.svg"))
     assert "the course's chart" in figure.read_text(encoding="utf-8")
+
+
+def test_a_size_typed_as_its_error_and_a_chart_in_thousands_are_warned_of(example):
+    chart = "orifice_cd = [[4, 0.64], [30, 0.61]]"
+    warnings = give(example, 'tank_volume = "10 L"', apparatus=chart).refined.warnings
+    assert [notice.code for notice in warnings] == ["beyond-chart", "implausible"]
+
+
+def test_a_station_copies_its_figures_into_each_experiment(tmp_path):
+    figures = {
+        "accuracies": {"tank_volume": "0.05 L"},
+        "apparatus": {"orifice_cd": [[1e3, 0.7], [1e5, 0.6]]},
+    }
+    path = tmp_path / "station.toml"
+    path.write_text(tomlkit.dumps(figures), encoding="utf-8")
+    with Station(load_station_file(path)) as station:
+        start_experiment(tmp_path / "team", station, "Team", "14.5 psia", "70 degF").close()
+    experiment = load_experiment(tmp_path / "team")
+    assert [str(each) for each in experiment.accuracies] == ["0.05 L"]
+    assert experiment.apparatus.orifice_cd == ((1e3, 0.7), (1e5, 0.6))
 
 
 def test_one_capture_takes_an_accuracy_and_widens_what_was_not_measured(write, gaslab_json):

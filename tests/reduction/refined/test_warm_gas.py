@@ -39,6 +39,11 @@ def test_with_no_baseline_the_limits_allow_for_warm_gas(write, inches, gas, wall
     assert "warm from filling" in refined.warnings[0].message
 
 
+def test_hotter_gas_than_is_allowed_for_shows_in_a_slow_run(write):
+    run = straight_after_filling(diameter=0.03 * INCH, warmth=60)
+    assert_limits_hold(model(write(run.time, run.pressure), diameter=0.03 * INCH), run)
+
+
 @pytest.mark.parametrize("inches", [0.022, 0.03, 0.055])
 def test_a_baseline_fixes_the_warmth_even_where_it_sags_as_fast_as_the_run(write, inches):
     run = computed(diameter=inches * INCH, warmth=45, opened=5)
@@ -135,6 +140,13 @@ def test_a_start_temperature_that_is_given_narrows_the_limits(write, gaslab_json
     assert 0.96 * pounds < mass["low"] < pounds < mass["high"] < 1.04 * pounds
     with pytest.raises(InputError, match="Check its unit"):
         model(path, start_temperature=25.0)
+
+
+def test_a_warm_tank_with_a_level_baseline_needs_its_temperature_given(write, gaslab):
+    run = computed(warmth=25, wall_warmth=25)
+    path = write(run.time, run.pressure)
+    assert "if the tank itself was warm" in gaslab("bleeddown", path, *ROOM).stdout
+    assert_limits_hold(model(path, start_temperature=320.0), run)
 
 
 def test_the_plot_has_the_model_and_the_thermometer(write, gaslab, tmp_path):
