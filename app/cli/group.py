@@ -19,6 +19,7 @@ _COMMANDS = (
     "setup",
     "doctor",
     "reduce",
+    "check",
     "bleeddown",
     "nozzle",
     "calibrate",

@@ -2,12 +2,14 @@
 
 import ctypes
 import os
+import signal
 import sys
+from collections.abc import Callable
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from app.display import PALETTE
 from app.places import ICON
@@ -63,6 +65,18 @@ def application() -> QApplication:
         app.setStyleSheet(_STYLE)
         pg.setConfigOptions(background="w", foreground=INK)
     return app
+
+
+def run_window(make: Callable[[], QWidget]) -> None:
+    """Shows the window that `make` gives, and returns when it is closed."""
+    app = application()
+    window = make()
+    window.show()
+    before = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would swallow Ctrl+C
+    try:
+        app.exec()
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def _palette() -> QPalette:

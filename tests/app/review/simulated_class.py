@@ -35,7 +35,7 @@ def rig(number, station, week, seed=0):
         room_pressure=day.normal(14.45, 0.08) * PSI,
         room_temperature=day.normal(295.5, 1.5),
         heat_transfer_factor=day.uniform(0.8, 1.3),
-        unknown_diameter=UNKNOWN_INCHES[station] * INCH,
+        unknown_diameter=UNKNOWN_INCHES.get(station, 0.035 + ord(station) % 28 / 1000) * INCH,
         hole_coefficients=tuple(holes.tolist()),
         critical_ratio=own.uniform(0.82, 0.86) + day.normal(0, 0.006),
         meter_coefficient=own.normal(0.62, 0.006) * day.normal(1, 0.01),
@@ -137,6 +137,19 @@ def swap_labels(folder):
     edit(folder, change)
 
 
+def call_a_known_hole_unknown(folder):
+    """In place of the unknown hole's own run."""
+
+    def change(keys):
+        keys["bleeddown"][-1] = keys["bleeddown"][2] | {"orifices": ["unknown"]}
+
+    edit(folder, change)
+
+
+def spoil_answers(folder):
+    (folder / "answers.toml").write_text("k_prime = ")
+
+
 def spoil_settings(folder):
     rewrite(folder / "experiment.toml", r"\[ambient\]", "[ambient")
 
@@ -201,6 +214,8 @@ EDITS = {
     exclude_run: "excluded",
     change_a_digit: "file-changed",
     swap_labels: "doubtful",
+    call_a_known_hole_unknown: "relabelled",
+    spoil_answers: "answers-unread",
     spoil_settings: "broken",
     lose_file: "broken",
     cut_zip: "broken",
@@ -224,7 +239,7 @@ RIG_FAULTS = {
 def plant_faults(root):
     """In the class of `record_class`. Returns the flag due to each faulty team."""
     due = dict.fromkeys(RIG_FAULTS, "outlier")
-    for number, (plant, code) in zip(range(1, 40, 3), EDITS.items(), strict=True):
+    for number, (plant, code) in zip(range(1, 46, 3), EDITS.items(), strict=True):
         plant(folder_of(root, number))
         due[number] = code
     for number, copy in zip((80, 81, 82, 83, 88), COPIES, strict=True):
