@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     "--key",
     metavar="F",
     type=click.Path(path_type=Path),
-    help="Your file of true values and tolerances. It never goes into a team's report.",
+    help="Your file of true values and tolerances. No value of it goes into a team's pages.",
 )
 @click.option(
     "--out",
@@ -46,18 +46,26 @@ def command(
     units: str,
     as_json: bool,
 ) -> None:
-    """Reduce every experiment below a folder, and set them side by side."""
+    """Reduce and compare a class's experiments, and check the teams' answers."""
     from app.display import UNIT_SYSTEMS
     from app.review import review_class, review_json
+    from app.review.grading import GRADEBOOK
     from app.review.output import OVERVIEW
     from app.review.pipeline import default_out
 
     if window and as_json:
         raise InputError("--window and --json do not go together; choose one")
     out, shown = out or default_out(folder), UNIT_SYSTEMS[units]
-    with _progress_bar() as progress:
+    with _progress_bar(out / OVERVIEW) as (progress, overview_ready):
         review = review_class(
-            folder, out, key=key, units=shown, jobs=jobs, write=not as_json, progress=progress
+            folder,
+            out,
+            key=key,
+            units=shown,
+            jobs=jobs,
+            write=not as_json,
+            progress=progress,
+            overview_ready=overview_ready,
         )
     warn(review.warnings)
     if as_json:
@@ -65,6 +73,8 @@ def command(
         return
     _print_summary(review)
     click.echo(f"Overview: {(out / OVERVIEW).resolve()}")
+    if review.has_answers:
+        click.echo(f"Gradebook: {(out / GRADEBOOK).resolve()}")
     if window:
         from app.gui.review.main import show_review
 
@@ -72,19 +82,27 @@ def command(
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+def _progress_bar(
+    overview: Path,
+) -> Iterator[tuple[Callable[[int, int], None], Callable[[Review], None]]]:
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import Progress
 
     console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, redirect_stdout=False) as bar:
+    with Progress(console=console, redirect_stdout=False) as bar:
         task = bar.add_task("Reducing", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+        def overview_ready(review: Review) -> None:
+            if not bar.finished:
+                console.out(f"The overview is ready: {overview.resolve()}", highlight=False)
+                bar.update(task, description="Writing the reports")
+
+        yield lambda done, total: bar.update(task, completed=done, total=total), overview_ready
 
 
 def _print_summary(review: Review) -> None:
     from app.report.text import counted, shortened
+    from app.review.grading import class_mistakes
 
     flagged = [team for team in review.teams if team.flags]
     print_table(
@@ -101,4 +119,6 @@ def _print_summary(review: Review) -> None:
     )
     for finding in review.findings:
         click.echo(f"Station {finding.station or 'not named'}: {finding.message}")
+    for mistake in [each for each in class_mistakes(review) if each.cause][:5]:
+        click.echo(f"Mistake of {counted(len(mistake.teams), 'team')}: {mistake.name}")
     click.echo(f"{counted(len(review.teams), 'experiment')}, {len(flagged)} flagged")

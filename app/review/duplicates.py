@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -28,6 +28,7 @@ _MOST_SAMPLES, _MOST_ROWS = 2000, 120
 _ROUGHNESS = np.eye(11)[5] - np.array([-36, 9, 44, 69, 84, 89, 84, 69, 44, 9, -36]) / 429
 _BITS = 28  # signs of the noise in one word
 _LAGS = 6
+_LEVEL_STEP = 8
 _RARE = 1e-5  # the chance that two teams' own tables agree, below which they are called the same
 
 _Pairs = Iterator[tuple[int, int]]
@@ -42,12 +43,13 @@ class Fingerprint:
     kind: str = ""  # a key of _SCATTER, if there are rows
     rows: tuple[tuple[float, ...], ...] = ()
     noise: tuple[int, ...] = ()  # in 1/30 of its own scatter, so in no unit or calibration
+    levels: tuple[int, ...] = ()  # Pa gauge, smoothed, at every _LEVEL_STEP of those samples
 
 
 def fingerprints(results: Results) -> tuple[Fingerprint, ...]:
     found = {each.file: each for each in _fingerprints(results)}
     for source in results.sources[1:]:  # a signal with no calibration is known by its bytes alone
-        name = printable(source.name)
+        name = printable(source.label)
         found.setdefault(name, Fingerprint(name, source.sha256))
     return tuple(found.values())
 
@@ -65,37 +67,39 @@ def _fingerprints(results: Results) -> Iterator[Fingerprint]:
         meter = results.orifice.readings
         columns = [from_si(meter.upstream_pressure, "psig"), from_si(meter.differential, "inH2O")]
         # Three typed rows can agree byte for byte by chance, so this table has no hash.
-        unhashed = Source(meter.source.name)
+        unhashed = replace(meter.source, sha256="")
         yield _table(unhashed, "orifice", [from_si(meter.flow, "L/min"), *columns])
     for outcome in results.outcomes:
         if trace := outcome.trace:
             short = len(trace.time) <= _MOST_ROWS
             gauge = from_si(trace.pressure - trace.ambient_pressure, "psig")
             columns = [gauge, trace.time - trace.time[0]] if short else []
-            yield _table(trace.source, "run" * short, columns, _noise(trace))
+            noise, levels = _noise_and_levels(trace)
+            yield replace(_table(trace.source, "run" * short, columns), noise=noise, levels=levels)
 
 
-def _table(
-    source: Source, kind: str, columns: list[Floats], noise: tuple[int, ...] = ()
-) -> Fingerprint:
+def _table(source: Source, kind: str, columns: list[Floats]) -> Fingerprint:
     cells = (np.nan_to_num(column[:_MOST_ROWS]).round(6).tolist() for column in columns)
     rows = tuple(zip(*cells, strict=True))
-    return Fingerprint(printable(source.name), source.sha256, kind, rows, noise)
+    return Fingerprint(printable(source.label), source.sha256, kind, rows)
 
 
-def _noise(trace: Trace) -> tuple[int, ...]:
+def _noise_and_levels(trace: Trace) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """A trace's noise, taken half-way down its fall so that trimming does not move it."""
     pressure = trace.pressure
     if len(pressure) < _FEWEST_SAMPLES + len(_ROUGHNESS):
-        return ()
+        return (), ()
     falling = pressure[pressure.argmax() :]
     middle = int(pressure.argmax() + np.argmax(falling <= (falling[0] + falling.min()) / 2))
     first = max(min(middle - _MOST_SAMPLES // 2, len(pressure) - _MOST_SAMPLES), 0)
     rough = np.convolve(pressure[first : first + _MOST_SAMPLES], _ROUGHNESS, "valid")
     scatter = float(np.percentile(abs(rough), 68))
     if not scatter > 1e-9 * abs(pressure).max():
-        return ()
-    return tuple(np.clip(30 * rough / scatter, -99, 99).round().astype(int).tolist())
+        return (), ()
+    noise = np.clip(30 * rough / scatter, -99, 99)
+    levels = pressure[first + len(_ROUGHNESS) // 2 :][: len(rough)] - rough - trace.ambient_pressure
+    whole = (tuple(map(round, each.tolist())) for each in (noise, levels[::_LEVEL_STEP]))
+    return next(whole), next(whole)
 
 
 def matching_groups(prints: Sequence[Fingerprint]) -> list[list[int]]:
@@ -113,7 +117,7 @@ def matching_groups(prints: Sequence[Fingerprint]) -> list[list[int]]:
         if each.sha256:
             parents[n] = first.setdefault(each.sha256, n)
     distinct = {n: each for n, each in enumerate(prints) if parents[n] == n}
-    pairs = list(_same_noise({n: np.array(e.noise, float) for n, e in distinct.items() if e.noise}))
+    pairs = list(_same_runs({n: each for n, each in distinct.items() if each.noise}))
     for kind, scatter in _SCATTER.items():
         tables = {n: np.array(e.rows) for n, e in distinct.items() if e.kind == kind and e.rows}
         pairs += _same_rows(tables, np.array(scatter))
@@ -125,10 +129,11 @@ def matching_groups(prints: Sequence[Fingerprint]) -> list[list[int]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def _same_noise(noises: dict[int, Floats]) -> _Pairs:
-    """Pairs of runs with the same noise. They are aligned where a word of signs matches."""
-    if not noises:
+def _same_runs(runs: dict[int, Fingerprint]) -> _Pairs:
+    """Pairs with the same noise and pressures. They are aligned where a word of signs matches."""
+    if not runs:
         return
+    noises = {n: np.array(run.noise, float) for n, run in runs.items()}
     table = np.concatenate([_words(n, noise) for n, noise in noises.items()])
     table = table[np.argsort(table[:, 0], kind="stable")]
     one, other = table[:-1], table[1:]
@@ -139,7 +144,24 @@ def _same_noise(noises: dict[int, Floats]) -> _Pairs:
         size = min(len(x), len(y))
         enough = size >= max(_FEWEST_SAMPLES, min(len(noises[a]), len(noises[b])) / 3)
         if enough and _correlated(x[:size], y[:size]):
-            yield a, b
+            ends = np.array([0, size - 1])
+            if _same_fall(
+                _level(runs[a], ends + max(shift, 0)), _level(runs[b], ends + max(-shift, 0))
+            ):
+                yield a, b
+
+
+def _level(run: Fingerprint, samples: np.ndarray) -> Floats:
+    levels: Floats = np.interp(samples / _LEVEL_STEP, np.arange(len(run.levels)), run.levels)
+    return levels
+
+
+def _same_fall(one: Floats, other: Floats) -> bool:
+    """Of the pressures at the ends of a stretch. Another team's calibration may scale them."""
+    if not 0.6 * other[0] < one[0] < other[0] / 0.6:
+        return False
+    falls = [1 - ends[1] / ends[0] for ends in (one, other)]
+    return bool(abs(falls[0] - falls[1]) <= 0.02 + 0.1 * max(map(abs, falls)))
 
 
 def _words(number: int, noise: Floats) -> np.ndarray:

@@ -1,13 +1,15 @@
 """A review as JSON. Keys and units here are a promise to scripts: add, but never change."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 
 from app import __version__
 from app.report.summary import LAB_UNITS
 from app.review.comparison import by_date, by_station, median_of
+from app.review.grading import class_mistakes
 from app.review.measures import COMMON_MEASURES, K_PRIME, Measure
 from app.review.model import Finding, KeyCheck, Review, Team
+from reduction import Notice
+from reduction.answers.marking import mark_json
 from reduction.documents import Json, document, estimate_json
 from reduction.stats import Estimate
 
@@ -50,6 +52,10 @@ def review_json(review: Review) -> Json:
         "teams": [_team(review, team) for team in review.teams],
         "class": _group(review, review.counted),
         "stations": stations,
+        "mistakes": [
+            {"cause": each.cause, "teams": [t.number for t in each.teams], "answers": each.answers}
+            for each in class_mistakes(review)
+        ],
     }
     return document(body, review.warnings)
 
@@ -63,6 +69,7 @@ def _team(review: Review, team: Team) -> Json:
         "station": team.station or None,
         "date": str(summary.date) if summary.date else None,
         "report": team.report,
+        "feedback": team.feedback,
         "error": summary.problem,
         "simulated": summary.simulated,
         "counted": team in review.counted,
@@ -71,9 +78,15 @@ def _team(review: Review, team: Team) -> Json:
         "runs": team.runs_used,
         "results": _results(review, team.estimate),
         "key": {check.measure.key: _check(check) for check in team.checks},
-        "flags": [asdict(flag) for flag in team.flags],
-        "warnings": [asdict(warning) for warning in summary.warnings],
+        "answers": [mark_json(mark) | {"answer": mark.answer} for mark in summary.marks],
+        "flags": _notices(team.flags),
+        "history": _notices(summary.history),
+        "warnings": _notices(summary.warnings),
     }
+
+
+def _notices(notices: Sequence[Notice]) -> list[Json]:
+    return [{"code": notice.code, "message": notice.message} for notice in notices]
 
 
 def _check(check: KeyCheck) -> Json:

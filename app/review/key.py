@@ -13,6 +13,7 @@ from app.display import DisplayUnits, format_value
 from app.review.measures import COMMON_MEASURES, Measure, hole_measure
 from app.review.model import KeyCheck, Team, measures_of
 from reduction import InputError, Notice
+from reduction.answers.marking import parse_tolerances
 from reduction.experiment import read_toml, validate
 from reduction.files.errors import listed, near_match, quoted, reading
 from reduction.units import Kind, parse_quantity, to_si
@@ -31,6 +32,7 @@ class _KeyFile(BaseModel):
     format: Literal[1] = 1
     all: dict[str, _TrueValue] = {}
     stations: dict[str, dict[str, _TrueValue]] = {}
+    tolerances: dict[str, StrictStr | StrictFloat] = {}
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Key:
     name: str
     everywhere: _TrueValues
     stations: dict[str, _TrueValues]
+    tolerances: dict[str, str | float]  # of the teams' own answers
 
     def check(self, teams: Sequence[Team], units: DisplayUnits) -> list[Notice]:
         """Gives each team its checks and flags, and warns of stations that do not pair off."""
@@ -70,9 +73,12 @@ def load_key(path: Path) -> Key:
     file = validate(_KeyFile, read_toml(path), path.name)
     with reading(path.name):
         stations = {name: _true_values(t, f"stations.{name}") for name, t in file.stations.items()}
-        if not file.all and not any(stations.values()):
-            raise InputError("it gives no true value, under [all] or under [stations.NAME]")
-        return Key(path.name, _true_values(file.all, "all"), stations)
+        parse_tolerances(file.tolerances)
+        if not (file.all or any(stations.values()) or file.tolerances):
+            raise InputError(
+                "it gives no true value, under [all] or [stations.NAME], and no [tolerances]"
+            )
+        return Key(path.name, _true_values(file.all, "all"), stations, file.tolerances)
 
 
 def _true_values(table: Mapping[str, _TrueValue], place: str) -> _TrueValues:

@@ -14,6 +14,7 @@ from app.display import UNIT_SYSTEMS
 from app.review.duplicates import Fingerprint
 from app.review.measures import COMMON_MEASURES, MAIN_MEASURES, Measure, hole_measure
 from reduction import Notice
+from reduction.answers import Mark
 from reduction.stats import Estimate
 
 if TYPE_CHECKING:
@@ -29,12 +30,16 @@ FLAGS = {
     "missing": "missing",
     "incomplete": "incomplete",
     "doubtful": "doubtful",
+    "answers-unread": "answers not read",
     "outlier": "outlier",
     "other-settings": "other settings",
     "off-key": "outside the key",
+    "relabelled": "relabelled",
     "hand-window": "window by hand",
     "excluded": "excluded",
 }
+# The same for the entries of a team's history.
+HISTORY = {"set-aside": "set aside", **FLAGS}
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ class RunOutline:
     label: str
     orifices: str
     file: str
-    state: str  # in words: found, set by hand, excluded or not usable
+    state: str  # in words: found, set by hand, excluded, set aside or not usable
     used: bool
     time: tuple[float, ...] = ()
     pressure: tuple[float, ...] = ()  # absolute
@@ -72,7 +77,15 @@ class ExperimentSummary:
     runs: tuple[RunOutline, ...] = ()
     fingerprints: tuple[Fingerprint, ...] = ()
     flags: tuple[Notice, ...] = ()
+    history: tuple[Notice, ...] = ()  # slips that were put right, and choices that do no harm
     warnings: tuple[Notice, ...] = ()
+    questions: tuple[tuple[str, str], ...] = ()  # the key and title of each that it could answer
+    marks: tuple[Mark, ...] = ()  # of the team's own answers
+    answers_problem: str | None = None  # why its file of answers could not be read
+
+    @property
+    def has_answers(self) -> bool:
+        return bool(self.marks or self.answers_problem)
 
 
 @dataclass(frozen=True)
@@ -100,6 +113,7 @@ class Team:
     report: str | None  # its page, relative to the overview
     flags: list[Notice]
     checks: list[KeyCheck] = field(default_factory=list)
+    feedback: str | None = None  # its page of feedback, relative to the overview
 
     @property
     def record(self) -> ExperimentSummary:
@@ -118,6 +132,15 @@ class Team:
     @property
     def runs_used(self) -> int:
         return sum(run.used for run in self.summary.runs)
+
+    @property
+    def credit(self) -> int:
+        """How many of its answers are right, or follow rightly from an earlier wrong one."""
+        return sum(mark.verdict in ("right", "follows") for mark in self.summary.marks)
+
+    @property
+    def score_text(self) -> str:
+        return f"{self.credit} of {len(self.summary.marks)}" if self.summary.marks else ""
 
     def estimate(self, measure: Measure) -> Estimate | None:
         return self.summary.results.get(measure.key)
@@ -189,6 +212,11 @@ class Review:
         found = {w: [team for team in self.teams if w in team.flag_words] for w in FLAGS.values()}
         return {words: teams for words, teams in found.items() if teams}
 
+    @property
+    def has_answers(self) -> bool:
+        """Whether any team handed in answers of its own."""
+        return any(team.summary.has_answers for team in self.teams)
+
     @cached_property
     def measures(self) -> tuple[Measure, ...]:
         """The results that the class's procedures give."""
@@ -215,7 +243,8 @@ class Review:
         Returns
         -------
         pandas.DataFrame
-            The columns team, path, station, date, simulated, counted, runs, flags and error. Then
+            The columns team, path, station, date, simulated, counted, runs, flags, answered,
+            credit and error. Then
             three for each result: its key with its unit, such as "unknown_diameter (in)", and its
             95% limits, such as "unknown_diameter low (in)". A missing result is NaN.
 
@@ -238,6 +267,8 @@ class Review:
             "counted": [team in self.counted for team in teams],
             "runs": [team.runs_used for team in teams],
             "flags": [", ".join(team.flag_words) for team in teams],
+            "answered": [len(team.summary.marks) for team in teams],
+            "credit": [team.credit for team in teams],
             "error": [team.summary.problem for team in teams],
         }
         for measure in self.measures:

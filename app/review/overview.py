@@ -8,8 +8,9 @@ from app.report.markup import render
 from app.report.workbook import workbook
 from app.review.comparison import by_settings, values_of
 from app.review.figures import class_plots
+from app.review.grading import class_mistakes
 from app.review.measures import REFINED_DIAMETER, Measure
-from app.review.model import FLAGS, Review
+from app.review.model import HISTORY, Review
 from app.review.tables import NO_STATION, point_parts, review_tables
 
 
@@ -19,10 +20,11 @@ def overview_page(review: Review, units: DisplayUnits) -> bytes:
         "overview.html",
         review=review,
         units=units,
-        flag_words=FLAGS,
+        flag_words=HISTORY,
         parts=point_parts(review),
         no_station=NO_STATION,
         raised=review.raised,
+        mistakes=class_mistakes(review),
         ranges=list(_ranges(review)),
         measures=[m for m in review.measures if m in (*review.main_measures, REFINED_DIAMETER)],
         tables={table.name: table for table in review_tables(review, units)},

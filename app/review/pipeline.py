@@ -1,25 +1,26 @@
 """Reviews a class: finds the experiments, reduces and compares them, and writes the files."""
 
 import json
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from app.display import DisplayUnits
 from app.report.summary import LAB_UNITS
 from app.report.text import printable
 from app.review.comparison import flag_other_settings, flag_outliers, station_findings
 from app.review.flags import flag_duplicates
+from app.review.grading import GRADEBOOK, feedback_page, gradebook
+from app.review.jobs import CRASHED, Jobs, unreadable
 from app.review.json_output import review_json
 from app.review.key import Key, load_key, station_key
 from app.review.model import FLAGS, ExperimentSummary, Review, Team
-from app.review.output import OVERVIEW, ReviewOutput
+from app.review.output import OVERVIEW, Recipe, ReviewOutput, feedback_link, report_link
 from app.review.overview import overview_page, overview_workbook
-from app.review.pool import reduce_all
+from app.review.pool import WorkerPool
 from app.review.submissions import Submission, find_submissions
-from app.review.summaries import JobResult, reduce_submission, unreadable
 from reduction import Notice
 
 
@@ -38,6 +39,7 @@ def review_class(
     jobs: int | None = None,
     write: bool = True,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    overview_ready: Callable[[Review], None] = lambda review: None,
 ) -> Review:
     """Reduces and compares every experiment in and below a folder, as `gaslab review` does.
 
@@ -58,7 +60,10 @@ def review_class(
     write : bool
         If false, the cache in `out` is read and no file is changed.
     progress : callable
-        Called with the number of steps that are done, and the number in all.
+        Called with the number of steps that are done, and the number in all. To stop the review,
+        raise an exception from it. What is finished stays in the cache.
+    overview_ready : callable
+        Called with the review once the overview is written, which is before the teams' reports.
 
     Returns
     -------
@@ -73,53 +78,89 @@ def review_class(
         If `out` cannot be written.
     """
     folder, truths = Path(folder), None if key is None else load_key(Path(key))
+    tolerances = truths.tolerances if truths else {}
     submissions, warnings = find_submissions(folder)
-    output = ReviewOutput(default_out(folder) if out is None else Path(out), units)
+    output = ReviewOutput(default_out(folder) if out is None else Path(out), (units, tolerances))
     if write:
         output.check_outside_experiments()
 
-    cached = {s: output.load(s, write) for s in submissions if not s.problem}
+    cached = {each: output.load_summary(each) for each in submissions if not each.problem}
     summaries = {submission: summary for submission, summary in cached.items() if summary}
-    waiting = [submission for submission in cached if submission not in summaries]
-
-    def keep(submission: Submission, reduced: JobResult) -> None:
-        summaries[submission] = reduced.summary
-        if write:
-            output.save(submission, reduced)
-        progress(len(summaries), len(submissions))
-
-    progress(len(summaries), len(submissions))
+    to_reduce = [each for each in cached if each not in summaries]
+    to_report = [
+        each
+        for each, summary in cached.items()
+        if write and not (summary and (summary.problem or output.has_report(each)))
+    ]
     for each in submissions:
         if each.problem:
-            keep(each, JobResult(unreadable(each, each.problem), cacheable=False))
-    job = partial(reduce_submission, units=units, with_page=write)
-    with closing(reduce_all(job, waiting, jobs)) as finished:
-        for each, reduced in finished:
-            keep(each, reduced)
+            summaries[each] = unreadable(each, each.problem)
+            if write:
+                output.save_summary(each, None)
+    total = len(submissions) + len(to_report)
+    progress(len(summaries), total)
 
-    links = {s: output.link(s) for s in submissions if write and not summaries[s].problem}
-    teams = _teams([(each, summaries[each], links.get(each)) for each in submissions])
-    review = _compare(printable(folder.resolve().name), teams, truths, warnings, units)
-    if not write:
-        return review
-    output.remove_all_but(submissions)
+    with TemporaryDirectory(prefix="gaslab-") as scratch, WorkerPool(jobs) as pool:
+        work = Jobs(units, tolerances, Path(scratch) if write else None)
+        for each, result in pool.run(work.summarize, to_reduce):
+            summaries[each], cacheable = result or (unreadable(each, CRASHED), False)
+            if write:
+                output.save_summary(each, summaries[each] if cacheable else None)
+            progress(len(summaries), total)
+
+        teams = _teams({each: summaries[each] for each in submissions}, with_links=write)
+        review = _compare(printable(folder.resolve().name), teams, truths, warnings, units)
+        if not write:
+            return review
+        output.remove_all_but(submissions)
+        review = _warned(review, output.write_files(_recipes(review, units)))
+        overview_ready(review)
+
+        to_report, failures = [each for each in to_report if not summaries[each].problem], []
+        progress(total - len(to_report), total)
+        for count, (each, page) in enumerate(pool.run(work.report, to_report), 1):
+            if isinstance(page, bytes):
+                output.save_report(each, page)
+            else:
+                message = f"{each.name} has no report: {page or CRASHED}"
+                failures.append(Notice("no-report", printable(message)))
+            progress(total - len(to_report) + count, total)
+    return _warned(review, failures)
+
+
+def _warned(review: Review, warnings: Sequence[Notice]) -> Review:
+    return replace(review, warnings=(*review.warnings, *warnings))
+
+
+def _recipes(review: Review, units: DisplayUnits) -> dict[str, Recipe]:
+    """Every file but the teams' reports."""
     text = json.dumps(review_json(review), indent=1, allow_nan=False) + "\n"
-    makers: dict[str, Callable[[], bytes]] = {
-        OVERVIEW: partial(overview_page, review, units),
-        "review.json": text.encode,
-        "overview.xlsx": partial(overview_workbook, review, units),
+    recipes: dict[str, Recipe] = {
+        OVERVIEW: (text, partial(overview_page, review, units)),
+        "review.json": (text, text.encode),
+        "overview.xlsx": (text, partial(overview_workbook, review, units)),
     }
-    return replace(review, warnings=(*review.warnings, *output.write_files(text, makers)))
+    if review.has_answers:
+        simulated = all(team.summary.simulated for team in review.counted)
+        recipes[GRADEBOOK] = (text, lambda: gradebook(review).as_csv(simulated))
+    for team in review.teams:
+        if team.feedback:
+            page = feedback_page(team)
+            recipes[team.feedback] = (page.decode(), partial(bytes, page))
+    return recipes
 
 
-def _teams(found: Sequence[tuple[Submission, ExperimentSummary, str | None]]) -> list[Team]:
+def _teams(summaries: Mapping[Submission, ExperimentSummary], with_links: bool) -> list[Team]:
     spellings: dict[str, str] = {}
+    graded = any(summary.has_answers for summary in summaries.values())
     teams = []
-    for number, (submission, summary, link) in enumerate(found, 1):
+    for number, (submission, summary) in enumerate(summaries.items(), 1):
         station = spellings.setdefault(station_key(summary.station), summary.station)
-        teams.append(
-            Team(number, printable(submission.name), summary, station, link, [*summary.flags])
-        )
+        team = Team(number, printable(submission.name), summary, station, None, [*summary.flags])
+        if with_links and not summary.problem:
+            team.report = report_link(submission)
+            team.feedback = feedback_link(submission) if graded else None
+        teams.append(team)
     return teams
 
 

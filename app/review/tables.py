@@ -1,31 +1,43 @@
 """The overview's tables."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from app.display import DisplayUnits, unit_label
 from app.report.table import Column, Table
 from app.review.comparison import by_date, by_station, median_of
-from app.review.measures import REFINED_DIAMETER
-from app.review.model import FLAGS, Review, Team
+from app.review.grading import grading_tables
+from app.review.measures import REFINED_DIAMETER, Measure
+from app.review.model import FLAGS, HISTORY, Review, Team
+from reduction.stats import Estimate
 from reduction.units import from_si
 
 NO_STATION = "not named"
 _PARTS = {"nozzle": "Nozzle", "orifice": "Orifice meter", "calibration": "Calibration"}
 
+_Group = tuple[str, int, str, list[Team]]  # a station, a rig, a date, and their teams
+
 
 def review_tables(review: Review, units: DisplayUnits) -> list[Table]:
     """In the workbook's order. A table with no rows is left out."""
-    stations = by_station(review.counted)
+    rigs = _rigs(review)
+    stations = [
+        (station, rig, "", alike)
+        for station, own in by_station(review.counted).items()
+        for rig, teams in rigs.items()
+        if (alike := [team for team in own if team in teams])
+    ]
     days = [
-        (s, str(date), day) for s, own in stations.items() for date, day in by_date(own).items()
+        (s, r, str(date), day) for s, r, _, own in stations for date, day in by_date(own).items()
     ]
     tables = (
         _teams(review, units),
         _flags(review.teams),
+        _history(review.teams),
+        *grading_tables(review),
         _key(review.teams, units),
-        _medians(
-            review, "stations", "By station", [(s, "", own) for s, own in stations.items()], units
-        ),
+        _rig_table(rigs),
+        _medians(review, "stations", "By station", stations, units),
         _medians(review, "dates", "By station and date", days, units),
         _findings(review),
         _runs(review.teams),
@@ -73,6 +85,16 @@ def _flags(teams: Sequence[Team]) -> Table:
     return Table("flags", "Flags", "Every flag", columns)
 
 
+def _history(teams: Sequence[Team]) -> Table:
+    rows = [(team, entry) for team in teams for entry in team.summary.history]
+    columns = (
+        *_team_columns([team for team, _ in rows]),
+        Column("Kind", (HISTORY[entry.code] for _, entry in rows)),
+        Column("What happened", (entry.message for _, entry in rows)),
+    )
+    return Table("history", "History", "What needs no attention", columns)
+
+
 def _key(teams: Sequence[Team], units: DisplayUnits) -> Table:
     rows = [(team, check, check.measure.unit(units)) for team in teams for check in team.checks]
     columns = (
@@ -88,19 +110,42 @@ def _key(teams: Sequence[Team], units: DisplayUnits) -> Table:
     return Table("key", "Key", "Results against the key", columns)
 
 
-def _medians(
-    review: Review,
-    name: str,
-    title: str,
-    groups: Sequence[tuple[str, str, list[Team]]],
-    units: DisplayUnits,
-) -> Table:
+def _rigs(review: Review) -> dict[int, list[Team]]:
+    """The teams with the same apparatus and procedure, by a number for each such group."""
+    groups = defaultdict(list)
+    for team in review.counted:
+        groups[tuple(team.summary.settings.items())].append(team)
+    return dict(enumerate(sorted(groups.values(), key=len, reverse=True), 1))
+
+
+def _rig_table(rigs: Mapping[int, list[Team]]) -> Table:
+    settings = [teams[0].summary.settings for teams in rigs.values()]
+    names = [n for each in settings[:1] for n in each if len({s[n] for s in settings}) > 1]
     columns = (
-        Column("Station", (station or NO_STATION for station, _, _ in groups)),
-        *[Column("Date", (date for _, date, _ in groups))] * (name == "dates"),
-        Column("Teams", (len(teams) for _, _, teams in groups)),
+        Column("Rig", rigs if names else ()),
+        Column("Teams", map(len, rigs.values())),
+        *(Column(name.capitalize(), (each[name] for each in settings)) for name in names),
+    )
+    return Table("rigs", "Rigs", "The class's rigs, and the settings in which they differ", columns)
+
+
+def _medians(
+    review: Review, name: str, title: str, groups: Sequence[_Group], units: DisplayUnits
+) -> Table:
+    several_rigs = len({rig for _, rig, _, _ in groups}) > 1
+
+    def cell(teams: list[Team], measure: Measure) -> Estimate | float | None:
+        """An estimate is rounded by itself, which suits rigs of unlike sizes."""
+        value = median_of(teams, measure)
+        return Estimate(value) if several_rigs and value is not None else value
+
+    columns = (
+        Column("Station", (station or NO_STATION for station, _, _, _ in groups)),
+        *[Column("Date", (date for _, _, date, _ in groups))] * (name == "dates"),
+        *[Column("Rig", (rig for _, rig, _, _ in groups))] * several_rigs,
+        Column("Teams", (len(teams) for *_, teams in groups)),
         *(
-            Column(m.name, (median_of(teams, m) for _, _, teams in groups), m.unit(units), digits=3)
+            Column(m.name, (cell(teams, m) for *_, teams in groups), m.unit(units), digits=3)
             for m in review.measures
             if m is not REFINED_DIAMETER
         ),
@@ -131,7 +176,9 @@ def _runs(teams: Sequence[Team]) -> Table:
 
 
 def _warnings(review: Review) -> Table:
-    rows = [(team, warning) for team in review.teams for warning in team.summary.warnings]
+    rows = [
+        (t, w) for t in review.teams for w in {w.message: w for w in t.summary.warnings}.values()
+    ]
     columns = (
         *_team_columns([team for team, _ in rows]),
         Column("Code", (warning.code for _, warning in rows)),

@@ -3,19 +3,24 @@
 import hashlib
 import io
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from zipfile import ZipFile, ZipInfo
 
+from app.review.loose_files import Grouping, Place, parts_in
 from reduction import InputError
+from reduction.answers.files import file_beside
 from reduction.experiment.paths import SETTINGS
 from reduction.files.errors import ZIP_FAULTS, reading
 from reduction.files.limits import MAX_ZIP_BYTES, check_limit
 from reduction.files.reader import check_is_file
 
 _DEEPEST = 2  # zips within the one on disk
+
+_Folders = dict[Place, tuple[str, ...]]  # each experiment's members, by its place in the zip
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class ZippedExperiment:
     digest: str = ""
     place: ZipLocation | None = None
     problem: str | None = None
+    has_settings: bool = True
 
 
 def is_system_file(name: str) -> bool:
@@ -52,10 +58,10 @@ def list_experiments(path: Path) -> list[ZippedExperiment]:
         with _unzipping(path.name):
             check_is_file(path)
             with ZipFile(path) as archive:
-                experiments, zips = _contents(archive)
-                if len(experiments) == 1 and not zips:
-                    return [ZippedExperiment(digest=file_digest(path))]
-                return list(_list_experiments(archive, ()))
+                found = list(_list_experiments(archive, ()))
+            if len(found) == 1 and not (found[0].name or found[0].problem):
+                return [replace(found[0], digest=file_digest(path), place=None)]
+            return found
     except InputError as error:
         return [ZippedExperiment(problem=str(error))]
 
@@ -89,13 +95,17 @@ def _unzipping(name: str) -> Iterator[None]:
 
 
 def _list_experiments(archive: ZipFile, chain: tuple[str, ...]) -> Iterator[ZippedExperiment]:
-    experiments, zips = _contents(archive)
-    for folder, members in experiments.items():
-        alone = len(experiments) == 1 and not zips
+    experiments, zips, others = _contents(archive)
+    drafted = _without_settings(archive, others, [*experiments, *map(_parts, zips)])
+    if not (experiments or zips or drafted):
+        raise InputError(f"there is no {SETTINGS} in this zip, and no lab data")
+    for folder, members in (experiments | drafted).items():
+        alone = len(experiments) + len(drafted) == 1 and not zips
         name = "/".join([*chain, *([] if alone else folder)])
         try:
             with _unzipping(name or "the zip"):
-                yield ZippedExperiment(name, _digest(archive, members), ZipLocation(chain, members))
+                digest, place = _digest(archive, members), ZipLocation(chain, members)
+                yield ZippedExperiment(name, digest, place, None, folder in experiments)
         except InputError as error:
             yield ZippedExperiment(name, problem=str(error))
     for member in zips:
@@ -112,21 +122,43 @@ def _parts(name: str) -> tuple[str, ...]:
     return tuple(part for part in name.replace("\\", "/").split("/") if part != ".")
 
 
-def _contents(archive: ZipFile) -> tuple[dict[tuple[str, ...], tuple[str, ...]], list[str]]:
-    """The members of each experiment's folder, and the zips that lie outside all of those."""
+def _contents(archive: ZipFile) -> tuple[_Folders, list[str], dict[Place, str]]:
+    """The members of each experiment's folder; and outside those, the zips and the other files."""
     files = {name: _parts(name) for name in archive.namelist()}
     files = {n: p for n, p in files.items() if p and p[-1] and not any(map(is_system_file, p))}
     folders = {parts[:-1]: list[str]() for parts in files.values() if parts[-1].lower() == SETTINGS}
-    zips = []
+    zips, others = [], {}
     for name, parts in files.items():
         around = [parts[:depth] for depth in range(len(parts)) if parts[:depth] in folders]
         if around:
             folders[around[-1]].append(name)
         elif name.lower().endswith(".zip"):
             zips.append(name)
-    if not folders and not zips:
-        raise InputError(f"there is no {SETTINGS} in this zip")
-    return {folder: tuple(members) for folder, members in folders.items()}, zips
+        else:
+            others[parts] = name
+    return {folder: tuple(members) for folder, members in folders.items()}, zips, others
+
+
+def _without_settings(archive: ZipFile, files: dict[Place, str], known: list[Place]) -> _Folders:
+    """The members of each workbook or folder of data that is an experiment, with its answers."""
+
+    def contents(places: Sequence[Place]) -> list[str]:
+        size = sum(archive.getinfo(files[place]).file_size for place in places)
+        check_limit(size, MAX_ZIP_BYTES, "bytes when unpacked")
+        with TemporaryDirectory(prefix="gaslab-") as folder:
+            paths = [Path(archive.extract(files[place], folder)) for place in places]
+            return parts_in(Path(folder), [path.relative_to(folder).parts for path in paths])
+
+    def belongs(file: Place, place: Place) -> bool:
+        if place not in files:
+            return file[: len(place)] == place
+        answers = file_beside(Path(place[-1])).stem
+        return file == place or (file[:-1], Path(file[-1]).stem) == (place[:-1], answers)
+
+    return {
+        place: tuple(name for file, name in files.items() if belongs(file, place))
+        for place in Grouping(files, known, contents, is_class=False).found
+    }
 
 
 def _inner(archive: ZipFile, name: str) -> ZipFile:

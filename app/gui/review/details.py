@@ -6,11 +6,13 @@ from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
 from app.display import format_estimate
 from app.gui.review.list_view import ListView, Row
+from app.review.grading import cause_name
 from app.review.model import FLAGS, RunOutline, Team
+from reduction.answers import Mark
 
 
 class Details(QTabWidget):
-    def __init__(self) -> None:
+    def __init__(self, with_answers: bool) -> None:
         super().__init__()
         self.results = ListView("Results", ["No.", "Result", "Value, with 95% limits"])
         self.runs = ListView(
@@ -21,15 +23,18 @@ class Details(QTabWidget):
         self.addTab(self.results, "&Results")
         self.addTab(self.runs, "Runs and fit &windows")
         self.addTab(self.flags, "")
+        self.answers = ListView("Answers", ["No.", "Question", "Answer", "Verdict", "Mistake"])
+        self.setTabVisible(self.addTab(self.answers, "&Answers"), with_answers)
 
     def show_teams(self, teams: Sequence[Team]) -> None:
         self.results.fill((Row([str(t.number), *line]) for t in teams for line in _results(t)), 360)
         self.runs.fill(_run(team, run) for team in teams for run in team.summary.runs)
-        for listing in (self.results, self.runs):
-            listing.setColumnHidden(0, len(teams) < 2)
+        self.answers.fill(_answer(team, mark) for team in teams for mark in team.summary.marks)
+        for view in (self.results, self.runs, self.answers):
+            view.setColumnHidden(0, len(teams) < 2)
         self.flags.setPlainText("\n\n".join(map(_notices, teams)))
         count = sum(len(team.flags) for team in teams)
-        self.setTabText(self.indexOf(self.flags), f"F&lags ({count}) and warnings")
+        self.setTabText(self.indexOf(self.flags), f"F&lags ({count}), warnings and history")
 
 
 def _results(team: Team) -> Sequence[tuple[str, str]]:
@@ -43,8 +48,17 @@ def _run(team: Team, run: RunOutline) -> Row:
     return Row([str(team.number), run.label, run.state, span, slope, run.file])
 
 
+def _answer(team: Team, mark: Mark) -> Row:
+    notes = {"wrong": cause_name(mark.cause), "unchecked": mark.message}
+    return Row(
+        [str(team.number), mark.title, mark.answer, mark.verdict, notes.get(mark.verdict, "")]
+    )
+
+
 def _notices(team: Team) -> str:
-    flagged = {flag.message for flag in team.flags}
+    shown = {each.message for each in (*team.flags, *team.summary.history)}
+    warnings = dict.fromkeys(each.message for each in team.summary.warnings)
     lines = [f"• {FLAGS[flag.code].capitalize()}: {flag.message}" for flag in team.flags]
-    lines += [f"• Warning: {w.message}" for w in team.summary.warnings if w.message not in flagged]
+    lines += [f"• Warning: {message}" for message in warnings if message not in shown]
+    lines += [f"• History: {entry.message}" for entry in team.summary.history]
     return "\n".join([f"{team.number}. {team.name} ({team.path})", *(lines or ["None."])])

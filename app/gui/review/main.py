@@ -1,14 +1,13 @@
 """The review's window. It changes no file."""
 
-import signal
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
-from PySide6.QtWidgets import QMainWindow, QSplitter
+from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
 
 from app.display import DisplayUnits
-from app.gui.common.application import application
+from app.gui.common.application import run_window
 from app.gui.common.widgets import MessageLabel, button, column, label, panel, row
 from app.gui.review.details import Details
 from app.gui.review.runs import RunPlots
@@ -20,38 +19,37 @@ from app.review.output import OVERVIEW
 
 def show_review(review: Review, out: Path, units: DisplayUnits) -> None:
     """Returns when the window is closed. `out` is where the review was written."""
-    app = application()
-    window = ReviewWindow(review, out, units)
-    window.show()
-    before = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would swallow Ctrl+C
-    try:
-        app.exec()
-    finally:
-        signal.signal(signal.SIGINT, before)
+    run_window(lambda: ReviewWindow(review, out, units))
 
 
 class ReviewWindow(QMainWindow):
-    def __init__(self, review: Review, out: Path, units: DisplayUnits) -> None:
-        super().__init__()
+    def __init__(
+        self, review: Review, out: Path, units: DisplayUnits, parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent)
         self._out = out
         self.setWindowTitle(f"Review of {review.name} - gaslab")
-        self.teams, self.details = TeamList(review, units), Details()
+        self.teams, self.details = TeamList(review, units), Details(review.has_answers)
         self.plots = RunPlots(review.teams, units)
         self.heading, self.note = label(role="heading"), MessageLabel()
         self.report = button("Open the re&port", self._open_report)
         self.overview = button("Open the &overview", lambda: self._open(OVERVIEW))
+        self.feedback = button("Open the f&eedback", self._open_feedback)
 
-        actions = row(self.heading, None, self.report, self.overview)
-        left = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        left.addWidget(self.teams)
-        left.addWidget(panel(column(actions, self.note, self.details, grow=self.details)))
-        left.setSizes([360, 320])
-        both = QSplitter(childrenCollapsible=False, handleWidth=12)
-        both.addWidget(left)
-        both.addWidget(self.plots)
-        both.setSizes([780, 480])
+        actions = row(self.heading, None, self.report, self.feedback, self.overview)
+        both = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        below = QSplitter(childrenCollapsible=False, handleWidth=12)
+        below.addWidget(panel(column(actions, self.note, self.details, grow=self.details)))
+        below.addWidget(self.plots)
+        below.setSizes([580, 700])
+        both.addWidget(self.teams)
+        both.addWidget(below)
+        both.setSizes([320, 380])
         self.setCentralWidget(panel(column(both), margin=8))
-        self.resize(1280, 700)
+        self.feedback.setVisible(review.has_answers)
+        self.resize(
+            self.screen().availableSize().boundedTo(QSize(1340, 800)).expandedTo(QSize(1100, 640))
+        )
 
         table = self.teams.table
         table.itemSelectionChanged.connect(self._show_chosen)
@@ -66,6 +64,7 @@ class ReviewWindow(QMainWindow):
         name = shortened(alone.name, 40) if alone else f"{counted(len(teams), 'team')} chosen"
         self.heading.setText(name)
         self.report.setEnabled(bool(alone and alone.report))
+        self.feedback.setEnabled(bool(alone and alone.feedback))
         self.note.show_message("")
         self.details.show_teams(teams)
         self.plots.show_teams(teams)
@@ -75,9 +74,16 @@ class ReviewWindow(QMainWindow):
             if team.report:
                 self._open(team.report)
 
+    def _open_feedback(self) -> None:
+        for team in self.teams.chosen:
+            if team.feedback:
+                self._open(team.feedback)
+
     def _open(self, page: str) -> None:
         path = (self._out / page).resolve()
         if not path.is_file():
-            self.note.show_message(f"{path} is gone. Run the review again.", "bad")
+            self.note.show_message(
+                f"{path} is not there. Wait until the reports are written, or review again.", "bad"
+            )
         elif not QDesktopServices.openUrl(QUrl.fromLocalFile(path)):
             self.note.show_message(f"No browser could be started. Open {path} in one.", "bad")

@@ -1,9 +1,12 @@
 """The bleed-downs of the chosen teams, on one time axis."""
 
-from collections.abc import Sequence
+import html
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QComboBox, QLabel, QWidget
 
 from app.display import PALETTE, DisplayUnits
 from app.gui.common.application import GREY, INK
@@ -13,6 +16,7 @@ from app.report.text import SIMULATED_MARK, shortened
 from app.review.model import RunOutline, Team
 
 _MOST_RUNS = 120  # more would take seconds to draw, and show nothing
+_MOST_NAMES = 30  # in the legend
 _TIME = ("Time since the window's start", "s")
 
 
@@ -31,10 +35,10 @@ class RunPlots(QWidget):
         self.caption = label(role="quiet", wrap=True)
         self.pressure = Plot(_TIME, ("Pressure", units.absolute))
         self.level = Plot(_TIME, ("ln P", units.log_pressure))
-        top = row(self.orifices, None, self.mark)
-        layout = column(top, self.pressure, self.level, self.caption, grow=self.pressure)
-        layout.setStretchFactor(self.level, 1)
-        self.setLayout(layout)
+        self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
+        self.legend.setAccessibleName("Legend")
+        top, plots = row(self.orifices, None, self.mark), row(self.pressure, self.level)
+        self.setLayout(column(top, plots, self.legend, self.caption, grow=plots))
 
     def show_teams(self, teams: Sequence[Team]) -> None:
         self._teams = teams
@@ -48,19 +52,17 @@ class RunPlots(QWidget):
         for plot in (self.pressure, self.level):
             plot.clear()
             plot.enableAutoRange()
-        named = set[int]()
-        for number, name, run in runs[:_MOST_RUNS]:
-            is_new = number not in named and len(named) < len(PALETTE)
-            named.add(number)
-            self._draw(run, PALETTE[number % len(PALETTE)], name if is_new else "")
+        for number, _, run in runs[:_MOST_RUNS]:
+            self._draw(run, _colour(number))
+        self.legend.setText(_legend({number: name for number, name, _ in runs[:_MOST_RUNS]}))
         if len(runs) == 1 and (window := runs[0][2].window):
             self.pressure.band(0.0, window[1] - window[0])
         self.mark.setVisible(any(team.summary.simulated for team in teams))
-        self.caption.setText(_caption(len(runs), len(named)))
+        self.caption.setText(_caption(len(runs)))
 
-    def _draw(self, run: RunOutline, colour: str, name: str) -> None:
+    def _draw(self, run: RunOutline, colour: str) -> None:
         time, pressure = np.array(run.time), np.array(run.pressure)
-        curve = self.pressure.curve(colour, name, dashed=not run.used)
+        curve = self.pressure.curve(colour, dashed=not run.used)
         self.pressure.draw(curve, time, pressure)
         if run.window and run.slope and run.intercept is not None:
             ends = np.array([0.0, run.window[1] - run.window[0]])
@@ -75,10 +77,28 @@ def _name(team: Team) -> str:
     return f"{team.number}. {shortened(team.name, 24)}"
 
 
-def _caption(runs: int, colours: int) -> str:
+def _colour(number: int) -> str:
+    """The palette's colours, and after them hues that are a golden angle apart."""
+    if number < len(PALETTE):
+        return PALETTE[number]
+    return QColor.fromHsl(round(number * 137.5 + 40) % 360, 150, 110).name()
+
+
+def _legend(names: Mapping[int, str]) -> str:
+    """Rich text for a label under the plots, where it covers no curve."""
+    entries = [
+        f'<span style="color: {_colour(number)}">■</span>&nbsp;'
+        + html.escape(name).replace(" ", "&nbsp;")
+        for number, name in list(names.items())[:_MOST_NAMES]
+    ]
+    more = len(names) - len(entries)
+    return " &nbsp; ".join(entries + [f"and {more} more"] * bool(more))
+
+
+def _caption(runs: int) -> str:
     if not runs:
         return "No run to show. Choose a team; with Ctrl or Shift, several."
-    words = "Dots mark each fit window; a dashed run is left out. Below, each fitted line."
+    words = "Dots mark each fit window; a dashed run is left out. At the right, each fitted line."
     if runs > _MOST_RUNS:
         return f"{words} Only the first {_MOST_RUNS} of {runs} runs are drawn: choose an orifice."
-    return words + " With this many, the colours repeat." * (colours > len(PALETTE))
+    return words

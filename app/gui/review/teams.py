@@ -26,12 +26,15 @@ class _TeamRow(Row):
             ", ".join(team.flag_words),
             range(len(_TEAM_HEADINGS), len(_TEAM_HEADINGS) + len(results)),
         )
-        super().__init__([*who, *results, flags, team.path], [0, *places])
+        super().__init__(
+            [*who, *results, team.score_text, flags, team.path], [0, *places, places.stop]
+        )
         self.team = team
         self._words = " ".join([*who, team.path, flags]).casefold()
         self._order: list[Any] = [
             *map(natural_order, who),
             *((team.value(m) is None, team.value(m) or 0.0) for m in review.main_measures),
+            (not team.summary.marks, team.credit),
             (not flags, flags),
             natural_order(team.path),
         ]
@@ -60,11 +63,14 @@ class TeamList(QWidget):
         headings = [f"{each.heading}\n{unit_label(each.unit)}".strip() for each in results]
         texts = [each.texts for each in results]
         self._rows = [_TeamRow(t, [own[n] for own in texts], review) for n, t in enumerate(teams)]
-        self.table = ListView("Teams", [*_TEAM_HEADINGS, *headings, "Flags", "Path"])
+        self.table = ListView("Teams", [*_TEAM_HEADINGS, *headings, "Answers", "Flags", "Path"])
+        answers = len(_TEAM_HEADINGS) + len(results)
+        self.table.setColumnHidden(answers, not review.has_answers)
         self.table.setSelectionMode(ListView.SelectionMode.ExtendedSelection)
-        for place in range(len(_TEAM_HEADINGS), len(_TEAM_HEADINGS) + len(results)):
+        for place in range(len(_TEAM_HEADINGS), answers + 1):
             self.table.headerItem().setTextAlignment(place, RIGHT)
-        self.table.fill(self._rows, widest=150)
+        self.table.fill(self._rows, widest=200)
+        self.table.resizeColumnToContents(answers + 1)  # every flag is shown in full
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
         self.table.setSortingEnabled(True)
 

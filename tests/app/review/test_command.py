@@ -4,12 +4,14 @@ import json
 import os
 import shutil
 
+import pandas as pd
 import pytest
 
-from app.review.model import ExperimentSummary
-from app.review.pool import reduce_all
+import configs
+import reduction
+from app.review import review_class
+from app.review.pool import WorkerPool
 from app.review.submissions import Submission
-from app.review.summaries import JobResult
 from tests.app.report.editing import contents, edit, rewrite
 from tests.app.review.simulated_class import spoil_settings, zipped
 
@@ -39,12 +41,10 @@ def test_folders_zips_and_zips_of_zips_are_found_and_left_as_they_were(gaslab, a
     zipped(add_team("site/d"))
     zipped(tmp_path / "class/site")
     spoil_settings(add_team("e"))
-    (add_team("loose") / "experiment.toml").unlink()
     before = contents(tmp_path / "class")
 
     result = gaslab("review", tmp_path / "class", "--jobs", 2)
     assert result.exit_code == 0
-    assert "loose is passed over" in result.stderr
     assert contents(tmp_path / "class") == before
     out = tmp_path / "class-review"
     teams = {team["team"]: team for team in json.loads((out / "review.json").read_text())["teams"]}
@@ -54,6 +54,40 @@ def test_folders_zips_and_zips_of_zips_are_found_and_left_as_they_were(gaslab, a
         assert f"<h1>Compressible gas flow: {name}</h1>" in (out / team["report"]).read_text(
             "utf-8"
         )
+
+
+def as_workbook(folder, path):
+    with pd.ExcelWriter(path) as book:
+        for name in ("calibration", "orifice"):
+            pd.read_csv(folder / f"{name}.csv").to_excel(book, sheet_name=name, index=False)
+
+
+@pytest.mark.parametrize("as_zip", [False, True])
+def test_workbooks_and_folders_with_no_settings_are_teams_too(add_team, example, tmp_path, as_zip):
+    root = tmp_path / "class"
+    for name in ("split/runs", "section", "notes"):
+        (root / name).mkdir(parents=True)
+    zipped(add_team("station/lab"))
+    for name in ("a", "section/b", "section/c", "split/typed", "station/working"):
+        as_workbook(example, root / f"{name}.xlsx")
+    shutil.copy(example / "bleeddown-0.040.csv", root / "split/runs")
+    (add_team("old") / "experiment.toml").unlink()
+    (root / "a-answers.toml").write_text("transducer_slope = 1.16")
+    (root / "old/answers.toml").write_text("k_prime = 1")
+    (root / "notes/read me.txt").write_text("Week 3")
+    pd.DataFrame({"name": ["Ana"], "mark": [7]}).to_excel(root / "roster.xlsx")
+    review = review_class(zipped(root) if as_zip else root, jobs=1, write=False)
+    assert {
+        team.path.removeprefix("class.zip/class/"): (len(team.summary.parts), team.score_text)
+        for team in review.teams
+    } == {
+        "a.xlsx": (2, "1 of 1"),
+        "old": (4, "0 of 1"),
+        "section/b.xlsx": (2, ""),
+        "section/c.xlsx": (2, ""),
+        "split": (3, ""),
+        "station/lab.zip": (1, ""),
+    }
 
 
 def test_json_writes_no_file(gaslab_json, add_team, tmp_path, expected):
@@ -67,7 +101,7 @@ def test_json_writes_no_file(gaslab_json, add_team, tmp_path, expected):
     assert (station["station"], station["dates"][0]["date"]) == ("Bench 1", "2026-09-01")
 
 
-def test_only_what_changed_is_reduced_again(review, add_team, tmp_path, monkeypatch):
+def test_only_what_changed_is_reduced_again(review, add_team, tmp_path):
     first, second = add_team("a"), add_team("b")
     assert review() == "ab"
     (first / "photo.jpg").write_text("not data")
@@ -82,8 +116,6 @@ def test_only_what_changed_is_reduced_again(review, add_team, tmp_path, monkeypa
     shutil.rmtree(second)
     assert review("--units", "si") == "a"
     assert len(list(tmp_path.glob("class-review/reports/*"))) == 1
-    monkeypatch.setattr("app.review.output.__version__", "0.0.1")
-    assert review("--units", "si") == "a"
 
 
 def test_a_damaged_cache_is_rebuilt(review, add_team, tmp_path):
@@ -125,14 +157,58 @@ def test_bad_input_names_its_cause(gaslab, add_team, tmp_path, monkeypatch, word
     assert contents(tmp_path) == before
 
 
+def test_a_change_to_the_code_or_the_default_settings_empties_the_cache(
+    review, add_team, tmp_path, monkeypatch
+):
+    add_team("a")
+    for package, file in ((reduction, "parts/tank.py"), (configs, "rig.toml")):
+        copy = shutil.copytree(package.__path__[0], tmp_path / package.__name__)
+        monkeypatch.setattr(package, "__path__", [str(copy)])
+        review()
+        (copy / file).touch()
+        assert review() == ""
+        with (copy / file).open("a") as text:
+            text.write("# changed\n")
+        assert review() == "a"
+
+
+def test_the_overview_is_written_before_the_reports(add_team, tmp_path):
+    add_team("a")
+    out, seen, steps = tmp_path / "class-review", [], []
+    review_class(
+        tmp_path / "class",
+        jobs=1,
+        progress=lambda *step: steps.append(step),
+        overview_ready=lambda _: seen.extend(path.name for path in out.glob("[!.]*")),
+    )
+    assert sorted(seen) == ["overview.html", "overview.xlsx", "review.json"]
+    assert len(list(out.glob("reports/*.html"))) == 1
+    assert steps == sorted(steps)
+    assert steps[-1] == (2, 2)
+
+
+def test_a_review_that_was_stopped_goes_on_from_there(review, add_team, tmp_path):
+    add_team("a")
+    add_team("b")
+
+    def stop(done, total):
+        if done == total - 1:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        review_class(tmp_path / "class", jobs=1, progress=stop)
+    assert review() == "b"
+
+
 def dies_on_b(submission):
     if submission.name == "b":
         os._exit(1)
-    return JobResult(ExperimentSummary(team=submission.name))
+    return submission.name
 
 
 @pytest.mark.slow
 def test_a_worker_that_dies_costs_only_its_own_team(tmp_path):
-    done = reduce_all(dies_on_b, [Submission(name, tmp_path) for name in "abcdef"], 2)
-    failed = {each.name: bool(reduced.summary.problem) for each, reduced in done}
-    assert failed == {name: name == "b" for name in "abcdef"}
+    with WorkerPool(2) as pool:
+        done = pool.run(dies_on_b, [Submission(name, tmp_path) for name in "abcdef"])
+        found = {each.name: result for each, result in done}
+    assert found == {name: None if name == "b" else name for name in "abcdef"}

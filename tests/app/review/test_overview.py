@@ -30,7 +30,7 @@ def test_a_row_a_team_with_its_flags_and_a_link_to_its_report(page):
     cells = [row.locator("td").all_inner_texts() for row in rows]
     assert [(row[1], row[4], row[-1]) for row in cells] == [
         ("Team 0", "N O C 5", "outside the key"),
-        (AWKWARD, "N O C 5", "outside the key, window by hand"),
+        (AWKWARD, "N O C 5", "incomplete, outside the key, window by hand"),
         ("team 11.zip", "– – – 0", "not read"),
     ]
     assert "the zip is damaged" in page.locator("#flags-3").inner_text()

@@ -1,12 +1,16 @@
 """The review's window, worked with the mouse and keyboard."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QObject, QPoint, Qt, QTimer, QUrl, Slot
-from PySide6.QtGui import QDesktopServices
+from PySide6.QtGui import QDesktopServices, QTextDocumentFragment
+from PySide6.QtWidgets import QWidget
 
 from app.display import DisplayUnits
 from app.gui.common.application import application
+from app.gui.review.launch import ReviewDialog
 from app.gui.review.main import ReviewWindow
 from tests.app.report.editing import AWKWARD
 
@@ -38,8 +42,9 @@ def shown(listing, column):
     return [row.text(column) for row in rows if not row.isHidden()]
 
 
-def legend(plot):
-    return [label.item.toPlainText() for _, label in plot.legend.items]
+def legend(plots):
+    text = QTextDocumentFragment.fromHtml(plots.legend.text()).toPlainText()
+    return [name.strip() for name in text.split("■")[1:]]
 
 
 def test_a_heading_sorts_by_value_with_blanks_last(qtbot, window):
@@ -71,7 +76,7 @@ def test_a_team_shows_its_runs_windows_and_results(window, choose):
     assert shown(window.details.runs, 2) == ["set by hand", *["found"] * 4]
     assert shown(window.details.runs, 3)[0] == "12.0 to 100.0"
     assert AWKWARD in window.details.flags.toPlainText()
-    assert len(legend(window.plots.pressure)) == 5
+    assert len(legend(window.plots)) == 5
 
     window.plots.orifices.setCurrentText("0.030 in")
     trace, ends = window.plots.pressure.listDataItems()
@@ -87,7 +92,7 @@ def test_teams_are_overlaid_even_when_a_filter_hides_one(window, choose):
     window.teams.search.setText("team 10")
     choose(1, CTRL)
     window.plots.orifices.setCurrentText("unknown")
-    assert legend(window.plots.pressure) == ["1. Team 0", f"2. {AWKWARD[:23]}…"]
+    assert legend(window.plots) == ["1. Team 0", f"2. {AWKWARD[:23]}…"]
     assert not window.report.isEnabled()
 
 
@@ -131,3 +136,55 @@ def test_the_command_opens_the_window_and_ends_with_it(gaslab, add_team, qapp):
     QTimer.singleShot(0, close)
     assert gaslab("review", add_team("a").parent, "--window", "--jobs", 1).exit_code == 0
     assert titles == ["Review of class - gaslab"]
+
+
+def test_every_flag_is_in_view_and_the_legend_names_every_run_outside_the_plots(window):
+    table, plots = window.teams.table, window.plots
+    flags = table.columnCount() - 2
+    assert table.columnWidth(flags) >= table.sizeHintForColumn(flags)
+    assert (
+        table.columnViewportPosition(flags) + table.columnWidth(flags) <= table.viewport().width()
+    )
+
+    (team,) = window.teams.chosen
+    runs = [replace(team.summary.runs[0], label=f"run {n}") for n in range(9)]
+    plots.show_teams([replace(team, summary=replace(team.summary, runs=tuple(runs)))])
+    assert legend(plots) == [run.label for run in runs]
+    assert (
+        len({item.opts["pen"].color().name() for item in plots.pressure.listDataItems()[::2]}) == 9
+    )
+    assert not plots.legend.geometry().intersects(plots.pressure.geometry())
+
+
+@pytest.fixture
+def dialog(qtbot, tmp_path):
+    application()
+    qtbot.addWidget(parent := QWidget())
+    dialog = ReviewDialog(parent, tmp_path, DisplayUnits())
+    dialog.show()
+    yield dialog
+
+
+def test_the_dialog_names_a_mistake_is_cancelled_and_then_reviews(
+    qtbot, dialog, add_team, tmp_path
+):
+    def finish():
+        qtbot.waitUntil(dialog.begin.isEnabled, timeout=240_000)
+        return dialog.message.text()
+
+    dialog.folder.setText(str(tmp_path / "class"))
+    qtbot.mouseClick(dialog.begin, LEFT)
+    assert "there is no such folder" in finish()
+
+    add_team("a")
+    qtbot.mouseClick(dialog.begin, LEFT)
+    assert dialog.bar.isVisible()
+    qtbot.mouseClick(dialog.cancel, LEFT)
+    assert finish().startswith("Stopped")
+    assert dialog.review_window is None
+
+    qtbot.mouseClick(dialog.begin, LEFT)
+    assert str(tmp_path / "class-review") in finish()
+    assert dialog.review_window.windowTitle() == "Review of class - gaslab"
+    assert len(list(tmp_path.glob("class-review/reports/*"))) == 1
+    assert not dialog.isVisible()

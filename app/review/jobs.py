@@ -1,10 +1,12 @@
-"""The work done for one submission: its summary and its report."""
+"""What a worker process does for one submission: first its summary, and later its report."""
 
 import datetime
 import math
+import pickle
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
-from pathlib import PurePosixPath
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 
 from app.display import DisplayUnits
 from app.envelope import Envelope
@@ -13,7 +15,7 @@ from app.report.runs import NamedRun, all_runs
 from app.report.text import printable
 from app.report.writing import report_html
 from app.review.duplicates import fingerprints
-from app.review.flags import experiment_flags
+from app.review.flags import flags_and_history
 from app.review.measures import (
     COMMON_MEASURES,
     expected_measures,
@@ -22,38 +24,78 @@ from app.review.measures import (
     single_holes,
 )
 from app.review.model import ExperimentSummary, RunOutline
+from app.review.output import file_stem
 from app.review.submissions import Submission
 from reduction import InputError, Notice
 from reduction.analysis import Results, reduce_experiment
+from reduction.answers import check_answers, questions_of, saved_answers
 from reduction.experiment import Experiment, Procedure, load_experiment, open_experiment
 from reduction.stats import Estimate
 
+CRASHED = "the process that was working on it ended, perhaps for lack of memory"
 _OUTLINE_BINS = 256
 
 
 @dataclass(frozen=True)
-class JobResult:
-    summary: ExperimentSummary
-    page: bytes | None = None
-    cacheable: bool = True  # False for a failure that may not come again, which is never cached
+class Jobs:
+    """Neither job raises: one team's files must not stop the review of the rest."""
 
+    units: DisplayUnits
+    tolerances: Mapping[str, str | float]
+    scratch: Path | None  # a private folder, where results wait until their report is written
 
-def reduce_submission(submission: Submission, units: DisplayUnits, with_page: bool) -> JobResult:
-    """Never raises: one team's files must not stop the review of the rest."""
-    try:
-        with submission.opened() as path:
-            results = reduce_experiment(path)
-        page = report_html(results, units).encode() if with_page else None
-        return JobResult(_summarize(results, units), page)
-    except InputError as error:
-        return JobResult(
-            unreadable(submission, str(error), _settings(submission)),
-            None,
-            _is_in_the_content(error),
+    def summarize(self, submission: Submission) -> tuple[ExperimentSummary, bool]:
+        """The summary, and whether to cache it. A failure that may not come again is not cached."""
+        try:
+            with submission.opened() as path:
+                results = reduce_experiment(path)
+                summary, cacheable = self._with_marks(results, submission.answers_folder, path)
+        except InputError as error:
+            summary = unreadable(submission, str(error), _settings(submission))
+            return summary, _is_in_the_content(error)
+        except Exception as error:
+            return unreadable(submission, _failure(error), _settings(submission)), False
+        if kept := self._kept_results(submission):
+            try:
+                kept.write_bytes(pickle.dumps(results))
+            except (OSError, pickle.PicklingError):  # then the report reduces it again
+                kept.unlink(missing_ok=True)
+        return summary, cacheable
+
+    def report(self, submission: Submission) -> bytes | str:
+        """The page, or else why there is none."""
+        try:
+            if (kept := self._kept_results(submission)) and kept.is_file():
+                results = pickle.loads(kept.read_bytes())
+                kept.unlink()
+            else:
+                with submission.opened() as path:
+                    results = reduce_experiment(path)
+            return report_html(results, self.units).encode()
+        except Exception as error:
+            return str(error) if isinstance(error, InputError) else _failure(error)
+
+    def _kept_results(self, submission: Submission) -> Path | None:
+        return self.scratch and self.scratch / file_stem(submission)
+
+    def _with_marks(self, results: Results, *places: Path | None) -> tuple[ExperimentSummary, bool]:
+        """Answers that cannot be read do not spoil the experiment's summary."""
+        summary = _summarize(results, self.units)
+        try:
+            entries = next(filter(None, map(saved_answers, filter(None, places))), [])
+        except InputError as error:
+            problem = printable(str(error))
+            flags = (*summary.flags, Notice("answers-unread", problem))
+            return replace(summary, answers_problem=problem, flags=flags), _is_in_the_content(error)
+        marks = tuple(
+            replace(m, key=printable(m.key), title=printable(m.title), answer=printable(m.answer))
+            for m in check_answers(results, entries, self.tolerances, strict=False)
         )
-    except Exception as error:
-        problem = f"gaslab failed on this experiment ({type(error).__name__}: {error})"
-        return JobResult(unreadable(submission, problem, _settings(submission)), cacheable=False)
+        return replace(summary, marks=marks), True
+
+
+def _failure(error: Exception) -> str:
+    return f"gaslab failed on this experiment ({type(error).__name__}: {error})"
 
 
 def unreadable(
@@ -87,6 +129,7 @@ def _summarize(results: Results, units: DisplayUnits) -> ExperimentSummary:
         "calibration": results.calibration,
         "bleeddown": results.tank,
     }
+    flags, history = flags_and_history(results)
     holes = tuple(single_holes(results).items())
     measures = (*COMMON_MEASURES, *(hole_measure(*hole) for hole in holes))
     estimates = {measure.key: _finite(measure.read(results)) for measure in measures}
@@ -103,10 +146,16 @@ def _summarize(results: Results, units: DisplayUnits) -> ExperimentSummary:
         results={key: each for key, each in estimates.items() if each.value is not None},
         headlines=tuple((line.name, line.text) for line in headlines(results, units)),
         runs=tuple(_outline(run, experiment.procedure) for run in all_runs(results)),
+        questions=tuple((each.key, each.title) for each in questions_of(experiment.procedure)),
         fingerprints=fingerprints(results),
-        flags=tuple(Notice(n.code, printable(n.message)) for n in experiment_flags(results)),
-        warnings=tuple(Notice(n.code, printable(n.message)) for n in results.warnings),
+        flags=_printable(flags),
+        history=_printable(history),
+        warnings=_printable(results.warnings),
     )
+
+
+def _printable(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    return tuple(Notice(each.code, printable(each.message)) for each in notices)
 
 
 def _finite(estimate: Estimate | None) -> Estimate:
@@ -135,7 +184,7 @@ def _outline(named: NamedRun, procedure: Procedure) -> RunOutline:
             tuple(sorted(outcome.entry.orifices, key=lambda d: d or math.inf))
         ),
         file=printable(outcome.entry.file),
-        state="excluded" if outcome.entry.exclude else state,
+        state="excluded" if outcome.entry.exclude else "set aside" if outcome.set_aside else state,
         used=outcome.used,
         time=tuple(time.round(4).tolist()),
         pressure=tuple(pressure.round().tolist()),
