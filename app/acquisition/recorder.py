@@ -64,6 +64,8 @@ class Recorder:
     rows_held : int
         How many rows to keep in memory. Older rows that are on the disk are dropped from memory,
         and so do not move with the rest.
+    make_folder : bool
+        Whether to make the file's folder if it is missing. If not, that is a disk fault.
 
     Attributes
     ----------
@@ -90,6 +92,7 @@ class Recorder:
         *,
         duration: float = math.inf,
         rows_held: int = 20_000_000,
+        make_folder: bool = True,
     ) -> None:
         self.path = path
         self.rows = 0
@@ -101,6 +104,7 @@ class Recorder:
         self._header = dict(header or {})
         self._duration = duration
         self._rows_held = rows_held
+        self._make_folder = make_folder
         self._start = datetime.now().astimezone()
         self._changed = threading.Condition()
         self._held: deque[Block] = deque()
@@ -240,7 +244,8 @@ class Recorder:
     def _run(self, path: Path, opened: threading.Event) -> None:
         digest = fault = file = None
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
+            if self._make_folder:
+                path.parent.mkdir(parents=True, exist_ok=True)
             file = path.open("xb")
             opened.set()
             digest = self._fill(_File(path, file))

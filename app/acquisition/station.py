@@ -184,6 +184,7 @@ class Station:
         *,
         pre_trigger: float = 0.0,
         duration: float = math.inf,
+        make_folder: bool = True,
     ) -> Recorder:
         """Start recording the transducer.
 
@@ -197,6 +198,8 @@ class Station:
             Seconds of earlier samples to begin with.
         duration : float
             Seconds after which it ends, if the recorder is not closed first.
+        make_folder : bool
+            Whether to make the file's folder if it is missing. If not, that is a disk fault.
 
         Returns
         -------
@@ -213,7 +216,9 @@ class Station:
                 f"There is no transducer to record. Give {self.config.path.name} a [transducer]."
             )
         marks = {"simulated": True} if self.simulated else {}
-        recorder = Recorder(path, {**(header or {}), **marks}, duration=duration)
+        recorder = Recorder(
+            path, {**(header or {}), **marks}, duration=duration, make_folder=make_folder
+        )
 
         def take(block: Block) -> None:
             recorder.write(block, age=(self.clock.now() - block.start) / self.clock.speed)

@@ -49,6 +49,5 @@ def _closing_on_signal(window: StationWindow) -> Iterator[None]:
 
 def warm_up() -> None:
     """Loads what the pages need later, so that no click has to wait for it."""
-    for module in ("scipy.special", "app.report"):
-        importlib.import_module(module)
+    importlib.import_module("app.report")
     gc.freeze()  # or each full collection would walk every library's objects, and stall a plot

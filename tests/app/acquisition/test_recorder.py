@@ -187,3 +187,9 @@ def test_rows_stay_evenly_spaced_while_the_daqs_time_is_steered(path):
     finish(Recorder(path), *blocks)
     times = pd.read_csv(path, comment="#")["time (s)"].to_numpy()
     assert times == pytest.approx(np.arange(4000) / 100_000, abs=1e-9)
+
+
+def test_a_folder_that_has_gone_is_not_made_again_if_it_should_be_there(path):
+    with pytest.raises(DiskError, match="not there"):
+        Recorder(path, make_folder=False).wait_open()
+    assert not path.parent.exists()
