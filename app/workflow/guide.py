@@ -98,10 +98,13 @@ class Guide(ABC):
         for part in (self.step.part, *results.standing.waits_for(self.step.part)):
             for fault in results.standing.faults(part):
                 text = describe(fault, results.experiment, self.units)
+                if "T₁" in text:
+                    text += " To correct T₁ in all points, double-click it in one."
                 if part == "room":
-                    text += " Edit the room conditions on the Start page."
+                    text += " The room conditions are on the Start page."
                 elif part != self.step.part:
-                    text = f"This part is read, but its result needs the {part}: go to that page."
+                    page = Step[part.upper()]
+                    text = f"This part is read, but its result rests on {page}, which is in doubt."
                 return Message(text, "wait")
         return None
 

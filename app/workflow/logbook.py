@@ -18,7 +18,7 @@ from app.folder.run_files import (
     run_stem,
 )
 from app.folder.tables import COLUMNS, file_text
-from app.workflow.plausibility import refuse_impossible
+from app.workflow.plausibility import SAME_TEMPERATURE, refuse_impossible
 from app.workflow.readings import instruments
 from app.workflow.runs import PRE_TRIGGER, ActiveRun, RecordedRun, TypedRun
 from app.workflow.settling import TOLERANCES, Settling
@@ -159,17 +159,31 @@ class Logbook:
         """Sets a point's `excluded`, `keep` or `note`. Its readings stay in the file."""
         self._change_point(part, row, replace(self.folder.points[part][row], **marks))
 
-    def edit_point(self, part: Part, row: int, name: str, value: float) -> None:
-        """Corrects one typed reading. The old value stays in the file."""
-        old = self.folder.points[part][row]
-        values = {**old.values, name: value}
-        refuse_impossible(self.procedure, values, [name])
-        was = file_text(name, old.values[name]) if math.isfinite(old.values[name]) else "empty"
-        edits = "; ".join(filter(None, [old.edits, f"{_words(name)} was {was}"]))
-        sweep = (
-            self._sweep(part, values) if name == "upstream_pressure" and old.sweep else old.sweep
-        )
-        self._change_point(part, row, replace(old, values=values, sweep=sweep, edits=edits))
+    def edit_point(self, part: Part, row: int, name: str, value: float) -> int:
+        """Corrects a typed reading, and returns how many points changed. The old value is kept.
+
+        A T₁ that is far from the room's is corrected in every point that it was carried to.
+        """
+        points, wrong = self.folder.points, self.folder.points[part][row].values[name]
+        refuse_impossible(self.procedure, {**points[part][row].values, name: value}, [name])
+        places = [(part, row)]
+        room = self.folder.experiment.ambient.temperature
+        if name == "temperature" and abs(wrong - room) > SAME_TEMPERATURE:
+            places = [
+                (table, index)
+                for table in Part
+                for index, point in enumerate(points[table])
+                if abs(point.values.get(name, math.nan) - wrong) < 0.01
+            ]
+        before = {(table, index): points[table][index] for table, index in places}
+
+        def put(changed: Mapping[tuple[Part, int], Point]) -> None:
+            for place, point in changed.items():
+                self._put_point(*place, point)
+
+        put({place: self._corrected(place[0], old, name, value) for place, old in before.items()})
+        self._undo.append((f"the change to {_point_name(part, row)}", partial(put, before)))
+        return len(places)
 
     def start_run(
         self, orifices: Orifices, since_fill: float | None = None, pre_trigger: float = PRE_TRIGGER
@@ -279,6 +293,15 @@ class Logbook:
             return ""
         labels = (point.sweep for point in self.folder.points[part])
         return sweep_label(self.procedure, values["upstream_pressure"], labels)
+
+    def _corrected(self, part: Part, old: Point, name: str, value: float) -> Point:
+        values = {**old.values, name: value}
+        was = file_text(name, old.values[name]) if math.isfinite(old.values[name]) else "empty"
+        edits = "; ".join(filter(None, [old.edits, f"{_words(name)} was {was}"]))
+        sweep = (
+            self._sweep(part, values) if name == "upstream_pressure" and old.sweep else old.sweep
+        )
+        return replace(old, values=values, sweep=sweep, edits=edits)
 
     def _change_point(self, part: Part, row: int, new: Point) -> None:
         old = self.folder.points[part][row]

@@ -70,6 +70,7 @@ def describe(notice: Notice, experiment: Experiment, units: DisplayUnits) -> str
         text = f"Run {notice.run + 1}: {notice.reason}"
     elif isinstance(notice, Finding) and notice.indices:
         text = f"{Step[notice.part.upper()]}, {point_names(notice.indices)}: {notice.reason}"
+    text = text[:1].upper() + text[1:]
     return sentence(in_units(with_table_names(text, experiment), units))
 
 
@@ -81,4 +82,4 @@ def with_table_names(text: str, experiment: Experiment) -> str:
             names[entry.file] = step
     for file in sorted(names, key=len, reverse=True):
         text = text.replace(file, names[file])
-    return "R" + text[1:] if text.startswith("run ") else text
+    return text

@@ -20,7 +20,7 @@ from reduction.units import PSI, from_si, to_si
 
 Values = Mapping[str, float]
 
-_SAME_TEMPERATURE = 3.0  # K between the inlet and the room; more is 1% of the absolute temperature
+SAME_TEMPERATURE = 3.0  # K between the inlet and the room; more is 1% of the absolute temperature
 _FROM_THEORY = 0.2  # how far a flow or a C_d may be from the ideal value
 _FROM_OWN_POINTS = 0.03  # how far it may be from what the team's earlier points give
 _USUAL_COEFFICIENT = 0.63  # of a sharp-edged orifice
@@ -87,11 +87,11 @@ class Expectations:
         inlet, room = values.get("temperature"), self.experiment.ambient.temperature
         if inlet is None or abs(inlet - (self.temperature or 0.0)) < 1.0:
             return
-        if abs(inlet - room) > _SAME_TEMPERATURE:
+        if abs(inlet - room) > SAME_TEMPERATURE:
             unit = self.units.temperature
             number, other = from_si(inlet, unit), "degC" if unit == "degF" else "degF"
             fix = "Check T₁, and the room conditions on the Start page."
-            if abs(to_si(number, other) - room) <= _SAME_TEMPERATURE:
+            if abs(to_si(number, other) - room) <= SAME_TEMPERATURE:
                 fix = f"If the thermometer shows °{other[-1]}, type {number:.1f} {other[-1]}."
             inlet_text = self._text("temperature", values)
             yield ["temperature"], f"T₁ is {inlet_text}, but the room is {shown(room, unit)}. {fix}"

@@ -162,8 +162,10 @@ class PointsGuide(TableGuide):
         name, point = self.columns[column], self.controller.folder.points[self.part][row]
         unit = unit_of(name, self.units)
         if self.logbook.was_typed(point, name) and text.strip() != digits(point.values[name], unit):
-            self.logbook.edit_point(self.part, row, name, parse_reading(text, unit, TITLES[name]))
-            self.say(f"Point {row + 1} is corrected. Its old value stays in the file.", "good")
+            value = parse_reading(text, unit, TITLES[name])
+            count = self.logbook.edit_point(self.part, row, name, value)
+            which = f"T₁ is corrected in {count} points" if count > 1 else "The point is corrected"
+            self.say(f"{which}. The old value stays in the file.", "good")
 
     def explain(self, row: int) -> None:
         """Says why a point is doubtful or set aside, if it is."""
@@ -316,6 +318,8 @@ class PointsGuide(TableGuide):
             if verdict is not None and verdict.faults and row.tone == "wait":
                 fix = "Correct it, or choose it" if row.editable else "Choose it"
                 reason = self.reason(verdict.faults[0].reason)
+                if verdict.faults[0].column == "temperature":
+                    return None  # it is about every point that the same T₁ was carried to
                 return Message(
                     f"Point {index + 1} is doubtful: {reason} {fix} and press Redo.", "wait"
                 )

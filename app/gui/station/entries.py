@@ -141,7 +141,7 @@ class EntryList(QWidget):
         entry = self.table.rows[self._noted] if 0 <= self._noted < len(self.table.rows) else None
         for widget in (self.note, self.exclude, self.redo):
             widget.setEnabled(entry is not None)
-        self.keep.setEnabled(entry is not None and (entry.kept or entry.tone != "info"))
+        self.keep.setEnabled(entry is not None and not entry.excluded)
         self.keep.setText("Un&keep" if entry and entry.kept else "&Keep")
         self.exclude.setText("Rest&ore" if entry and entry.excluded else "E&xclude")
         if not self.note.isModified():

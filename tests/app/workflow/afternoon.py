@@ -151,8 +151,9 @@ class PointTaker:
                 self._take_point(prompt)
                 if self._stumble():
                     break
-            elif "room conditions" in prompt and prompt not in complaints:
+            elif re.search("room conditions|correct T₁", prompt) and prompt not in complaints:
                 user.check_room()
+                self._check_inlet_temperature()
             elif (named := re.search(r"[Pp]oints? (\d+)", prompt)) and len(complaints) < 12:
                 user.guide.redo(int(named[1]) - 1)
             else:
@@ -160,6 +161,14 @@ class PointTaker:
             complaints += [prompt] * (user.guide.prompt().tone == "wait" or "oint " in prompt)
         self.rig.set_pressure(Regulator.A1, 0.0)
         self.rig.close(Valve.TAPS)
+
+    def _check_inlet_temperature(self):
+        guide, right = self.user.guide, self.user.read("temperature")
+        if "temperature" in guide.columns:
+            column = guide.columns.index("temperature")
+            for row in range(self.user.count):
+                if abs(float(guide.rows()[row].cells[column]) - float(right)) > 1:
+                    guide.edit(row, column, right)
 
     def _set_valves(self, step):
         rig, due = self.rig, self.due
