@@ -182,7 +182,9 @@ def _misplaced_decimals(back: Floats) -> Flags:
     before, own, after = back[:-2], back[1:-1], back[2:]
     middle, reach = (before + after) / 2, (after - before) * np.sign(step)
     moved = np.min([np.abs(own * factor - middle) for factor in (0.1, 10, 100)], axis=0)
-    found[1:-1] = (np.abs(own - middle) > reach) & (moved < 0.1 * reach) & (reach < 3 * abs(step))
+    found[1:-1] = (
+        (np.abs(own - middle) > 0.7 * reach) & (moved < 0.1 * reach) & (reach < 3 * abs(step))
+    )
     return found
 
 

@@ -1,6 +1,7 @@
 """Robust fits, which find gross blunders and leave ordinary scatter alone."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,30 +9,32 @@ from numpy.typing import NDArray
 from reduction.arrays import Flags, Floats
 from reduction.stats.distributions import t_quantile
 
-_FALSE_ALARMS = 1e-4  # the chance that a table with normal scatter has a point beyond the limit
 _USUAL_WEIGHT = 2  # the usual scatter counts as this many points beside the table's own
-_MOST_ANCHORS = 20
+_MOST_ANCHORS = {1: 20, 2: 10}  # by degree
 _MOST_OUTLIERS = 50
 
 
-def find_outliers(x: Floats, y: Floats, *, usual: float, least: float, degree: int = 1) -> Flags:
+def find_outliers(
+    x: Floats, y: Floats, *, usual: float, least: float, degree: int = 1, chance: float = 1e-4
+) -> Flags:
     """The points, up to a third of all, that lie far off a polynomial through the others.
 
     Least trimmed squares ranks the points. The worst are outliers if each is beyond both `least`
     and the others' prediction limits. `usual` is the scatter of y that one expects. It keeps the
-    limits from closing in when a few points happen to agree very well.
+    limits from closing in when a few points happen to agree very well. `chance` is that of a
+    table with normal scatter having a point beyond the limits.
     """
     size, found = len(x), np.zeros(len(x), bool)
     most = min(max(2, size // 3), (size - 1) // 2, size - degree - 2, _MOST_OUTLIERS)
-    if most < 1 or np.ptp(x) == 0:
+    if most < 1 or len(np.unique(x)) < degree + 2:
         return found
-    distance = _distance_from_best_line(x, y, size - most)
+    distance = _distance_from_best_curve(x, y, degree, size - most)
     ranked = np.argsort(distance)
     for count in range(min(most, int(np.sum(distance > least / 2))), 0, -1):
         others, suspects = ranked[:-count], ranked[-count:]
         if len(np.unique(x[others])) < degree + 2:
             continue
-        misses, limits = _predict(x, y, others, suspects, degree, usual)
+        misses, limits = _predict(x, y, others, suspects, degree, usual, chance)
         if np.all(misses > np.maximum(limits, least)):
             found[suspects] = True
             break
@@ -54,14 +57,15 @@ def clusters(values: Floats, gap: float | Floats) -> list[NDArray[np.intp]]:
     return sorted((np.sort(group) for group in np.split(order, breaks)), key=len, reverse=True)
 
 
-def _distance_from_best_line(x: Floats, y: Floats, counted: int) -> Floats:
-    """Of the lines through two points, the best fits its nearest `counted` points most closely."""
-    anchors = np.argsort(x)[np.linspace(0, len(x) - 1, min(len(x), _MOST_ANCHORS)).astype(int)]
-    first, second = (anchors[each] for each in np.triu_indices(len(anchors), 1))
-    apart = x[first] != x[second]
-    first, second = first[apart, None], second[apart, None]
-    slopes = (y[second] - y[first]) / (x[second] - x[first])
-    distances = np.abs(y - y[first] - slopes * (x - x[first]))
+def _distance_from_best_curve(x: Floats, y: Floats, degree: int, counted: int) -> Floats:
+    """Of the polynomials through a few points, the best fits its nearest `counted` most closely."""
+    distinct = np.unique(x, return_index=True)[1]
+    count = min(len(distinct), _MOST_ANCHORS[degree])
+    anchors = distinct[np.linspace(0, len(distinct) - 1, count).astype(int)]
+    subsets = np.array(list(combinations(anchors, degree + 1)))
+    design = np.vander((x - np.median(x)) / np.ptp(x), degree + 1)
+    coefficients = (np.linalg.pinv(design[subsets]) @ y[subsets, None])[..., 0]
+    distances = np.abs(y - coefficients @ design.T)
     costs = np.sum(np.sort(distances, axis=1)[:, :counted] ** 2, axis=1)
     best: Floats = distances[np.argmin(costs)]
     return best
@@ -74,6 +78,7 @@ def _predict(
     suspects: NDArray[np.intp],
     degree: int,
     usual: float,
+    chance: float,
 ) -> tuple[Floats, Floats]:
     """How far each suspect is from the others' polynomial, and how far chance could put it."""
     design = np.vander((x - x[others].mean()) / np.ptp(x[others]), degree + 1)
@@ -83,5 +88,5 @@ def _predict(
     freedom = len(others) - degree - 1 + _USUAL_WEIGHT
     scatter = math.sqrt((np.sum(residuals[others] ** 2) + _USUAL_WEIGHT * usual**2) / freedom)
     leverage = np.sum((design[suspects] @ inverse) ** 2, axis=1)
-    factor = t_quantile(freedom, _FALSE_ALARMS / 2 / len(x))
+    factor = t_quantile(freedom, chance / 2 / len(x))
     return np.abs(residuals[suspects]), factor * scatter * np.sqrt(1 + leverage)

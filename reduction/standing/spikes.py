@@ -74,6 +74,10 @@ def far_off_line(time: Floats, level: Floats, line: Line) -> Flags:
     if far.any() and len(np.unique(time[::stride])) > 5:
         parabola = np.polynomial.Polynomial.fit(time[::stride], level[::stride], 2)
         far[far] = np.abs(level[far] - parabola(time[far])) > FAR_OFF / 2
+    if len(time) <= _FEW_ROWS:  # too near to be set aside, but enough to tilt the line
+        far |= find_outliers(
+            time, level, usual=_USUAL_SCATTER, least=FAR_OFF, degree=2, chance=0.01
+        )
     return far
 
 

@@ -153,11 +153,20 @@ def outcome_of(blunder, before, after):
     parts = before.standing.rests_on
     if any(each.subject not in ("", blunder.file) for each in new):
         return "BLAMED ON ANOTHER FILE"
+    if change > 0.01 and after.standing.set_aside and _only_the_knee_moved(before, after):
+        return "set aside, and r_c moved within its limits"
     if change > 0.01:
         return "SPOILT" if all(map(after.standing.trusted, parts)) else "not trusted"
     if after.standing.set_aside:
         return "set aside"
     return "warned of" if new else "harmless"
+
+
+def _only_the_knee_moved(before, after):
+    """A sweep has two or three points past its knee, so to lose one moves r_c a little."""
+    old, new = headline_numbers(before), headline_numbers(after)
+    moved = [key for key in old if abs((new.get(key) or 0) / old[key] - 1) > 0.01]
+    return moved == ["critical ratio"] and before.nozzle.critical_ratio.holds(new[moved[0]])
 
 
 def sound_experiment(folder, seed):
