@@ -1,11 +1,13 @@
 """`gaslab reduce`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from app.cli.options import units_option
 from app.cli.output import json_option, print_json, print_table, warn
+from reduction import Notice
 
 
 @click.command("reduce")
@@ -23,9 +25,13 @@ def command(experiment: Path, out: Path | None, units: str, as_json: bool) -> No
 
     PATH is an experiment's folder or zip, a workbook, or a folder of workbooks and captures.
     """
+    from app.workflow.recent import newer_copy
     from reduction.analysis import reduce_experiment, results_json
 
     results = reduce_experiment(experiment)
+    if (newer := newer_copy(experiment)) is not None:
+        message = f"This is an old copy. After a disk fault the experiment continued in {newer}."
+        results = replace(results, warnings=(Notice("old-copy", message), *results.warnings))
     warn(results.warnings)
     if as_json:
         print_json(results_json(results))

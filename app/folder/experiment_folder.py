@@ -15,7 +15,7 @@ from tomlkit.items import Item
 
 from app.disk import DiskError, writing
 from app.folder.merging import merge_points, merge_runs, merge_settings
-from app.folder.storage import Storage, sha256
+from app.folder.storage import LOCK_FILE, Storage, sha256
 from app.folder.tables import Part, Point, load_points, points_csv
 from reduction import InputError
 from reduction.experiment import (
@@ -467,7 +467,8 @@ class ExperimentFolder:
             if not self._unsaved:
                 return
             names = {child.name.casefold() for child in storage.path.iterdir()}
-            if not names:  # an empty folder is where a USB stick was mounted
+            if names.isdisjoint({LOCK_FILE, self._settings_name.casefold()}):
+                # This is another folder by the same name, such as where a stick was mounted.
                 raise FileNotFoundError(errno.ENOENT, "gone")
             with self._state:
                 self._names |= names

@@ -219,7 +219,8 @@ class Controller:
                 failure = error
                 continue
             remember_move(place)
-            news = f"{fault or ''} The experiment now continues in {place}.".strip()
+            cause = f"{old} could not be written. " if fault else ""
+            news = f"{cause}The experiment now continues in {place}."
             if stranded:
                 news += (
                     f" These stayed in {old}, and are excluded until you copy them over and "

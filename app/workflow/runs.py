@@ -77,7 +77,9 @@ class RecordedRun(ActiveRun):
     ) -> None:
         super().__init__(station, folder, file, orifices)
         self.trace = Envelope()
-        self.recorder = station.record(folder.path / file, header, pre_trigger=pre_trigger)
+        self.recorder = station.record(
+            folder.path / file, header, pre_trigger=pre_trigger, make_folder=False
+        )
         self._arrived: deque[Block] = deque()
         self._unsubscribe = station.transducer.subscribe(self._arrived.append, pre_trigger)
 

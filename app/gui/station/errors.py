@@ -43,7 +43,7 @@ class _Reporter(QObject):
             "Any recording continues, and what was saved earlier is safe. The details are in "
             f"{log_path()}"
         )
-        ask(self._window, "Unexpected error", text, {"Carry on": None})
+        ask(self._window, "Unexpected error", text, {"Continue": None})
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Each file-system call of each way of saving fails in turn. Only a DiskError may come of it."""
 
 import itertools
+import sys
 import zipfile
 from datetime import date
 
@@ -9,8 +10,10 @@ import pytest
 from app.acquisition import Recorder
 from app.disk import DiskError
 from app.folder import ExperimentFolder, Part, save_zip
+from app.report import write_report
 from app.workflow.room import new_folder
 from reduction import InputError
+from reduction.analysis import reduce_experiment
 from reduction.experiment import load_experiment
 from reduction.units import INCH
 from tests.app.acquisition.test_recorder import block
@@ -136,3 +139,23 @@ def test_recording(each_failure, tmp_path):
             recorders[0].move_to(tmp_path / f"{path.name}.csv")
             assert recorders[0].wait(60)
         assert recorders[0].path.read_text().endswith("# complete: 10 rows\n")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="an open folder cannot be renamed there")
+def test_another_folder_by_the_same_name_is_not_saved_into(tmp_path):
+    folder = with_points(path := tmp_path / "team")
+    path.rename(tmp_path / "renamed")
+    path.mkdir()
+    (path / "notes.txt").touch()
+    with pytest.raises(DiskError, match="not there"):
+        folder.save()
+    folder.close()
+    assert [each.name for each in path.iterdir()] == ["notes.txt"]
+
+
+def test_a_report_to_a_folder_that_has_dropped(example, tmp_path, monkeypatch):
+    results = reduce_experiment(example, refined=False)
+    monkeypatch.setattr("app.report.writing.report_plots", lambda *_: [])
+    FailingDisk(tmp_path / "share", monkeypatch).drop()
+    with pytest.raises(DiskError, match="network folder"):
+        write_report(results, tmp_path / "share" / "report")

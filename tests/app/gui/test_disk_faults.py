@@ -1,5 +1,6 @@
 """The window when its folder fails, when a file is edited behind it, and at log-off."""
 
+import sys
 import threading
 
 import pytest
@@ -67,8 +68,7 @@ def test_closing_can_rescue_and_the_next_start_offers_the_rescued_folder(
     student.until(lambda: student.folder != old and controller.all_saved)
     new = student.folder
     assert str(new) in student.window.banners.moved.note.text()
-    student.window.close()
-    student.until(student.window.isHidden)
+    student.quit()
     assert saved_points(new) == 4
 
     share.fail(())
@@ -121,3 +121,22 @@ def test_a_run_keeps_the_computer_awake_and_log_off_saves_it(student, share, mon
     capture = read_capture(student.folder / run.file)
     assert capture.source.complete and capture.source.sha256 == run.sha256
     assert capture.time[-1] == pytest.approx(5 + 3 + 10, abs=0.5)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="an open folder cannot be renamed there")
+def test_a_run_does_not_remake_a_folder_that_was_renamed_away(student, gaslab_json):
+    old, controller = student.folder, student.window.controller
+    student.fill()
+    renamed = old.rename(old.with_name("renamed"))
+    student.begin_run()
+    student.until(lambda: student.folder != old and not controller.moving)
+    student.wait(10)
+    controller.save_now()
+    assert not old.exists()
+    assert "plug" not in controller.notice
+    assert (saved_points(student.folder), len(load_experiment(student.folder).bleeddowns)) == (1, 1)
+
+    renamed.rename(old)
+    (old / "experiment.toml").write_text('team = "A"')
+    warning = gaslab_json("reduce", old)["warnings"][0]
+    assert (warning["code"], str(student.folder) in warning["message"]) == ("old-copy", True)

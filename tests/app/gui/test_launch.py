@@ -36,8 +36,7 @@ def test_the_tour_can_be_taken_over_and_gives_the_speed_back(qtbot):
         assert station.clock.speed == 20
         student.click(window.banners.tour.button)
         assert (window.tour, station.clock.speed) == (None, 2)
-        window.close()
-        student.until(window.isHidden)
+        student.quit()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="finds the log where Linux keeps it")

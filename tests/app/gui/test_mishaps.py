@@ -76,7 +76,7 @@ def test_an_unexpected_error_gets_a_dialog_and_a_log_entry_and_recording_goes_on
         QTimer.singleShot(0, lambda: 1 / 0)
         assert "ZeroDivisionError" in student.dialog().text()
         student.bleed_to_the_cue()
-        student.answer("Carry on")
+        student.answer("Continue")
     student.end_run()
     assert sys.excepthook is hook
     assert "Traceback" in log_path().read_text()

@@ -175,15 +175,17 @@ def test_a_station_is_set_up_with_no_editor_and_records_a_run(open_setup, lab, q
         restarted = station.clock.now()
         student.until(lambda: transducer.history()[0][-1] > restarted + 0.5)
         student.press_record()
-        assert student.window.controller.logbook.recording, student.page.error.text()
+        if "Press again" in student.status:  # the tank is not ready
+            qtbot.wait(800)
+            student.press_record()
+        assert student.window.controller.logbook.recording, student.status
         lab.rig.close(Valve.B3)
         lab.rig.open(Valve.ORIFICE_055)
         student.until(lambda: transducer.history()[1][-1] < 0.085)
         student.press_record()
         student.catch_up()
         folder = student.folder
-        student.window.close()
-        student.until(student.window.isHidden)
+        student.quit()
 
     experiment = load_experiment(folder)
     assert (folder.parent, experiment.simulated) == (tmp_path / "data", False)
