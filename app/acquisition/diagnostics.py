@@ -18,6 +18,8 @@ from reduction.experiment import parse_apparatus
 from reduction.units import from_si
 
 _UNITS = {"transducer": "mV", "flow_meter": "L/min"}
+_USUAL_REFERENCE_PRESSURES = (97e3, 103e3)  # Pa
+_USUAL_REFERENCE_TEMPERATURES = (272.0, 299.0)  # K
 _PLAUSIBLE_MILLIVOLTS = (-10.0, 130.0)  # for a 100 mV bridge between vented and the supply
 
 
@@ -120,6 +122,15 @@ def station_warnings(config: StationFile) -> Iterator[Notice]:
             "A mass flow meter's standard litres differ from those by up to 9%."
         )
         yield Notice("no-flow-reference", message)
+    if (reference := config.apparatus.flow_reference) is not None:
+        (low, high), (cold, warm) = _USUAL_REFERENCE_PRESSURES, _USUAL_REFERENCE_TEMPERATURES
+        if not (low < reference.pressure < high and cold < reference.temperature < warm):
+            given = config.apparatus_table["flow_reference"]
+            message = (
+                f"The flow meter's reference, {given['pressure']} and {given['temperature']}, is "
+                "unusual. Makers use about 1 atm, and 0 to 25 °C (32 to 77 °F). Check its units."
+            )
+            yield Notice("unusual-flow-reference", message)
     # A size far from the usual rig's is most often in the wrong unit.
     usual_rig = parse_apparatus({})
     for key, text in config.apparatus_table.items():

@@ -207,12 +207,21 @@ class AsciiTable(Serial):
         return {"request": request, "pattern": self.pattern, "unit": unit, "units": self.UNITS}
 
 
+class Reference(ReferenceTable):
+    @field_validator("pressure", mode="before")
+    @classmethod
+    def _is_absolute(cls, text: Any) -> Any:
+        if parse_quantity(str(text), Kind.PRESSURE).unit.basis == "gauge":
+            raise ValueError(f"'{text}' is a gauge pressure; give an absolute one, such as psia")
+        return text
+
+
 class FlowTable(Table):
     UNITS: ClassVar[dict[str, float]] = FLOW_UNITS
     # The pressure and temperature of the maker's standard litre, if the maker states one.
     USUAL_REFERENCE: ClassVar[tuple[str, str] | None] = None
 
-    reference: ReferenceTable | None = None
+    reference: Reference | None = None
 
 
 class UnknownReference(FlowTable):

@@ -12,6 +12,8 @@ from app.gui.setup.settings import Setting
 
 FIELD_WIDTH = 320
 _LABEL_WIDTH = 170
+_RED = "#a84300"
+_MARKED = "QLineEdit, QPlainTextEdit, QComboBox { background: #fbe0d0 }"
 
 
 class Choice(QComboBox):
@@ -29,13 +31,25 @@ class Field(QWidget):
 
     def __init__(self, draft: StationDraft, key: str, setting: Setting) -> None:
         super().__init__()
-        self._draft, self._key, self._setting = draft, key, setting
+        self.key, self.title = key, setting.title
+        self.hint = label(setting.hint, "quiet", wrap=True)
+        self.mistake = ""
+        self._draft, self._setting = draft, setting
         self.editor = self._choice() if setting.choices else self._text_editor()
         self.editor.setAccessibleName(setting.title)
         self.editor.setFixedWidth(FIELD_WIDTH)
         self._layout = row(self.editor)
         self.setLayout(self._layout)
         self.setFocusProxy(self.editor)
+
+    def show_mistakes(self, mistakes: Mapping[str, str]) -> None:
+        """If one of these is about this key, mark the field and show it in place of the hint."""
+        own = (text for key, text in mistakes.items() if f"{self.key}.".startswith(f"{key}."))
+        self.mistake = next(own, "")
+        sentence = self.mistake and f"{self.mistake[0].upper()}{self.mistake[1:].rstrip('.')}."
+        self.hint.setText(sentence or self._setting.hint)
+        self.hint.setStyleSheet(f"color: {_RED}; font-weight: 600" if self.mistake else "")
+        self.editor.setStyleSheet(_MARKED if self.mistake else "")
 
     def add_button(self, button: QWidget) -> None:
         self._layout.addWidget(button)
@@ -60,7 +74,7 @@ class Field(QWidget):
         self.committed.emit()
 
     def _choice(self) -> QComboBox:
-        choices, current = dict(self._setting.choices), self._draft.get(self._key)
+        choices, current = dict(self._setting.choices), self._draft.get(self.key)
         if current is not None and current not in list(choices):
             choices[str(current)] = f"{current} (not valid)"
             current = str(current)
@@ -69,7 +83,7 @@ class Field(QWidget):
         box.setCurrentIndex(values.index(current) if current in values else 0)
 
         def choose(index: int) -> None:
-            self._draft.set(self._key, values[index])
+            self._draft.set(self.key, values[index])
             self.edited.emit()
             self.committed.emit()
 
@@ -77,12 +91,13 @@ class Field(QWidget):
         return box
 
     def _text_editor(self) -> QWidget:
-        setting, value = self._setting, self._draft.get(self._key)
+        setting, value = self._setting, self._draft.get(self.key)
         text = "" if value is None else setting.show(value)
         if setting.multiline:
             lines = QPlainTextEdit(text, tabChangesFocus=True)
             lines.setFixedHeight(5 * lines.fontMetrics().lineSpacing() + 12)
             lines.textChanged.connect(lambda: self._store(lines.toPlainText()))
+            lines.textChanged.connect(self.committed)
             return lines
         line = QLineEdit(placeholderText=setting.default)
         editor: QWidget = line
@@ -100,14 +115,13 @@ class Field(QWidget):
         return editor
 
     def _store(self, text: str) -> None:
-        self._draft.set(self._key, self._setting.parse(text.strip()) if text.strip() else None)
+        self._draft.set(self.key, self._setting.parse(text.strip()) if text.strip() else None)
         self.edited.emit()
 
 
 class Form(QWidget):
     """A column of fields, each with its title and hint. `fields` has them by key."""
 
-    edited = Signal()
     committed = Signal()
 
     def __init__(
@@ -119,9 +133,8 @@ class Form(QWidget):
         self._layout.setContentsMargins(0, 0, 0, 0)
         for key, setting in settings.items():
             field = self.fields[key] = Field(draft, f"{table}.{key}".lstrip("."), setting)
-            field.edited.connect(self.edited)
             field.committed.connect(self.committed)
-            self.add_row(setting.title, field, label(setting.hint, "quiet", wrap=True))
+            self.add_row(setting.title, field, field.hint)
 
     def add_row(self, title: str, field: QWidget, beside: QWidget) -> None:
         """Add a row at the end, with `beside` to the right of its field."""

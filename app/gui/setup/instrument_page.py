@@ -19,7 +19,7 @@ _EXCHANGES_SHOWN = 60
 class InstrumentPage(QWidget):
     """Call `refresh` several times a second. `summary` is its reading or state, in a few words."""
 
-    edited = Signal()
+    committed = Signal()
     hardware_wanted = Signal()
 
     def __init__(self, draft: StationDraft, instrument: str) -> None:
@@ -30,7 +30,9 @@ class InstrumentPage(QWidget):
         self._draft, self._instrument = draft, instrument
         self._hardware: Hardware | None = None
         self._tried: object = None  # the settings of the running trial
-        self._problem = ""  # why they cannot be tried
+        self._invalid = False  # whether they have a mistake
+        self._port_taken = False  # by another instrument
+        self._listed_server = draft.get(f"{instrument}.grpc_server")
 
         self.driver = Choice()
         self.driver.setAccessibleName("Instrument")
@@ -78,6 +80,14 @@ class InstrumentPage(QWidget):
         """The chosen port, or "" if there is none."""
         return str(self._port_holder.get("port") or "") if self.port else ""
 
+    @property
+    def doubt(self) -> str:
+        """What the technician should know of this instrument when the file is saved."""
+        name, found = self.title.lower(), self.trial.finding
+        if self.port_name and self._draft.driver(self._instrument) == "manual":
+            return f"No instrument is chosen on {self.port_name}, so the {name} is typed by hand."
+        return f"The {name} is not reading." if found is not None and not found.ok else ""
+
     def choose_driver(self, driver: str) -> None:
         self._draft.set_driver(self._instrument, driver)
         self._store_port()
@@ -94,6 +104,8 @@ class InstrumentPage(QWidget):
             channel.suggest({c: f"{c}  {d.product}" for d in hardware.devices for c in d.channels})
 
     def refresh(self) -> None:
+        if self._port_taken and not self._other_user_of_port():
+            self._try(again=True)
         detection = self.trial.detection
         if detection is not None and detection.done and self._take_detected(detection):
             detection = None
@@ -115,18 +127,23 @@ class InstrumentPage(QWidget):
 
     def _state(self) -> tuple[str, str, Tone]:
         driver, found = self._draft.driver(self._instrument), self.trial.finding
-        if self._problem:
-            return "not complete", self._problem, "wait"
+        invalid = "Fill in or correct the marked fields." * self._invalid
+        if problem := self._other_user_of_port() or self._missing_choice() or invalid:
+            return "not complete", problem, "wait"
         if driver == "manual":
             return "typed by hand", self._next_step(), "info"
         if found is None:
             return "connecting", "Connecting…", "wait"
         if not found.ok:
-            return "FAULT", found.message, "bad"
+            tried = bool(self.trial.exchanges)  # the port is open, so the driver may be wrong
+            hint = " Or press Detect, in case it is another instrument or baud rate." * tried
+            return "FAULT", settings.in_form_words(found.message) + hint, "bad"
         if found.simulated:
             return "simulated", "All of this station's data will be marked as simulated.", "wait"
         compare = "" if self.port is None else " Check that its own display shows the same."
-        return found.reading, f"Reading: {found.message}{compare}", "good"
+        if any(field.mistake for field in self.form.fields.values()):
+            return found.reading, "It is reading. Fill in or correct the marked fields.", "wait"
+        return found.reading, f"Reading: {settings.in_form_words(found.message)}{compare}", "good"
 
     def _next_step(self) -> str:
         """What to do if there is an instrument after all."""
@@ -146,11 +163,11 @@ class InstrumentPage(QWidget):
             self.progress.setValue(round(100 * probes[-1].progress) if probes else 0)
             return "detecting", f"Trying each driver's queries on {port}…", "wait"
         if detection.error:
-            message = detection.error
+            message = settings.in_form_words(detection.error)
         elif detection.found is not None:
             message = (
-                f"The instrument on {port} is a {detection.found.driver.MODEL}, which cannot be "
-                f"the {self.title.lower()}. Choose another port."
+                f"{port} has the {detection.found.driver.MODEL}, which cannot be the "
+                f"{self.title.lower()}. Choose another port."
             )
         elif any(each.received for each in self.trial.exchanges):
             message = (
@@ -167,10 +184,7 @@ class InstrumentPage(QWidget):
     def _toggle_detection(self) -> None:
         if self.trial.detection is not None and not self.trial.detection.done:
             self._try(again=True)
-        elif owner := self._other_user_of_port():
-            self.trial.stop()
-            self._tried, self._problem = None, owner
-        else:
+        elif not self._other_user_of_port():
             self.trial.detect(self.port_name)
         self.refresh()
 
@@ -196,7 +210,6 @@ class InstrumentPage(QWidget):
         table = DRIVERS[self._instrument].get(self._draft.driver(self._instrument))
         if table is not None and "port" in table.model_fields:
             self._draft.set(f"{self._instrument}.port", self.port_name or None)
-        self.edited.emit()
 
     def _show_settings(self) -> None:
         """Build the fields of the chosen driver, and try it."""
@@ -208,7 +221,6 @@ class InstrumentPage(QWidget):
                 rows = settings.reference_settings(table)
             rows |= settings.driver_settings(driver, table.model_fields)
         old, self.form = self.form, Form(self._draft, rows, self._instrument)
-        self.form.edited.connect(self.edited)
         self.form.committed.connect(self._try)
         self._layout.replaceWidget(old, self.form)
         old.hide()
@@ -221,15 +233,19 @@ class InstrumentPage(QWidget):
         """Read the instrument as it is now set, unless that is being done already."""
         table = dict(self._draft.get(self._instrument) or {})
         table.pop("reference", None)
+        self.committed.emit()
         if (table, self.port_name) == self._tried and not again:
             return
         self._tried, config = (table, self.port_name), None
-        self._problem = self._missing_choice() or self._other_user_of_port()
-        if not self._problem:
+        self._port_taken, self._invalid = bool(self._other_user_of_port()), False
+        if table.get("grpc_server") != self._listed_server:
+            self._listed_server = table.get("grpc_server")
+            self.hardware_wanted.emit()
+        if not self._port_taken:
             try:
                 config = self._draft.only(self._instrument)
-            except InputError as error:
-                self._problem = without_file_name(error)
+            except InputError:
+                self._invalid = True
         self.trial.read(config)
 
     def _missing_choice(self) -> str:
@@ -239,12 +255,7 @@ class InstrumentPage(QWidget):
             wanted = table is not None and key in table.model_fields
             if wanted and not self._draft.get(f"{self._instrument}.{key}"):
                 fault = self._hardware.devices_fault if self._hardware and key == "channel" else ""
-                return f"Choose its {key}. {fault}".strip()
+                return f"Choose its {key}. {settings.in_form_words(fault)}".strip()
         if driver == "manual" and self.port_name:
             return "Press Detect, or choose the instrument from the list."
         return ""
-
-
-def without_file_name(error: InputError) -> str:
-    """The message of a mistake in the draft, which begins with a file's name."""
-    return str(error).partition(": ")[2] or str(error)

@@ -161,7 +161,10 @@ STATION = {
         default="gaslab, in each user's Documents",
         parse=lambda text: text.replace("\\", "/"),
     ),
-    "units": Setting("Units shown", choices={"lab": "Lab units (psi, °F)", "si": "SI"}),
+    "units": Setting(
+        "Units shown",
+        choices={None: "Those of the procedure", "lab": "Lab units (psi, °F)", "si": "SI"},
+    ),
     "show_answers": Setting("Results", choices={True: "Shown to students", False: "Hidden"}),
     "mains_frequency": Setting(
         "Mains frequency",
@@ -169,6 +172,15 @@ STATION = {
         choices={60: "60 Hz", 50: "50 Hz"},
     ),
 }
+
+
+def in_form_words(message: str) -> str:
+    """A driver's message, with the titles of the fields in place of the station file's keys."""
+    titles = {key: setting.title for key, setting in _DRIVER_KEYS.items()}
+    titles |= {"driver": "Instrument", "port": "Port", "address": "Address"}
+    message = re.sub(r" in (the station file|`gaslab setup`)", "", message)
+    message = re.sub(r"`(\w+) = ([^`]+)`", r"`\1` as \2", message)
+    return re.sub(r"`(\w+)`", lambda key: titles.get(key[1], key[0]), message)
 
 
 def driver_settings(driver: str, keys: Mapping[str, Any]) -> dict[str, Setting]:

@@ -1,6 +1,6 @@
 """The set-up window: a page for each instrument, for the rig and for the station."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
@@ -28,8 +28,8 @@ from app.gui.common.widgets import (
     set_tip,
 )
 from app.gui.setup import settings
-from app.gui.setup.form import Choice, Form
-from app.gui.setup.instrument_page import InstrumentPage, without_file_name
+from app.gui.setup.form import Choice, Field, Form
+from app.gui.setup.instrument_page import InstrumentPage
 from app.workflow.steps import readings_of
 from reduction import InputError
 from reduction.experiment import parse_procedure
@@ -61,6 +61,8 @@ class SetupWindow(QMainWindow):
         self.draft = draft
         self.station_wanted = False
         self._discard = False
+        self._introduction: list[str] = []  # shown until the file is saved
+        self._mistakes: dict[str, str] = {}
         self._hardware: Hardware | None = None
         self._listing: Future[Hardware] | None = None
         self.instruments = {name: InstrumentPage(draft, name) for name in _instruments_used(draft)}
@@ -113,10 +115,14 @@ class SetupWindow(QMainWindow):
             self._hardware = listing.result()
             for page in self.instruments.values():
                 page.show_hardware(self._hardware)
-        for number, page in enumerate(self.instruments.values()):
+        for page in self.instruments.values():
             page.search.setEnabled(self._listing is None)
             page.refresh()
-            self.pages.item(number).setText(f"{page.title}\n    {page.summary}")
+        marked = {number for number, field in self._fields() if field.mistake}
+        summaries = {page.title: page.summary for page in self.instruments.values()}
+        for number, title in enumerate([*summaries, *self.forms]):
+            summary = "needs a correction" if number in marked else summaries.get(title)
+            self.pages.item(number).setText(f"{title}\n    {summary}" if summary else title)
         exists = self.draft.on_disk or self.draft.changed
         self.open_button.setText("&Open the station" if exists else "&Use the simulated rig")
 
@@ -124,21 +130,19 @@ class SetupWindow(QMainWindow):
         """Write the station file and the shortcut, and say whether the file was written."""
         path = Path(self.destination.currentData())
         for_everyone = path == machine_station_path()
+        self._check()
+        if self._mistakes:
+            self._show_first_mistake("Not saved. ")
+            return False
         try:
             config = self.draft.save(path)
-        except InputError as error:
-            self._show_mistake(without_file_name(error))
-            return False
         except DiskError as error:
             advice = " To save for everyone, run gaslab as an administrator." * for_everyone
             self.message.show_message(f"Not saved. {error}{advice}", "bad")
             return False
-        news, doubts = [f"Saved {path}."], [each.message for each in station_warnings(config)]
-        doubts += [
-            f"The {page.title.lower()} is not reading."
-            for page in self.instruments.values()
-            if page.trial.finding is not None and not page.trial.finding.ok
-        ]
+        self._introduction, news = [], [f"Saved {path}."]
+        doubts = [self._with_titles(each.message) for each in station_warnings(config)]
+        doubts += [page.doubt for page in self.instruments.values() if page.doubt]
         if self.shortcut.isChecked():
             try:
                 named = None if path == installed_station_path() else path
@@ -184,7 +188,7 @@ class SetupWindow(QMainWindow):
 
     def _add_pages(self) -> None:
         for page in self.instruments.values():
-            page.edited.connect(self._clear_message)
+            page.committed.connect(self._check)
             page.hardware_wanted.connect(self.list_hardware)
             self._add_page(page.title, page)
         rig = "Type each size with its unit. An empty field keeps the usual rig's, shown in grey."
@@ -206,7 +210,7 @@ class SetupWindow(QMainWindow):
 
     def _add_form(self, title: str, hint: str, rows: Mapping[str, settings.Setting]) -> Form:
         form = self.forms[title] = Form(self.draft, rows)
-        form.edited.connect(self._clear_message)
+        form.committed.connect(self._check)
         note = label(hint, "quiet", wrap=True)
         self._add_page(
             title, panel(column(row(label(title, "title"), note, grow=note), form, None))
@@ -225,23 +229,50 @@ class SetupWindow(QMainWindow):
                 "pages. Saving turns the lines into comments."
             )
             lines += self.draft.disabled_lines[:_MOST_LINES_SHOWN]
-        try:
-            self.draft.check()
-        except InputError as error:
-            self._show_mistake(without_file_name(error), "")
-            lines.append(self.message.text())
-        self.message.show_message("\n".join(lines), "wait")
+        self._introduction = lines
+        self._check()
+        if self._mistakes:
+            self._show_first_mistake()
 
-    def _show_mistake(self, message: str, start: str = "Not saved. ") -> None:
-        """Show the message with the page that has the key that it names."""
-        pages = [*self.instruments, "apparatus", "accuracies"]
-        places = {message.find(key): number for number, key in enumerate(pages) if key in message}
-        self.pages.setCurrentRow(places[min(places)] if places else len(pages))
-        self.message.show_message(f"{start}{message}", "bad")
+    def _fields(self) -> Iterator[tuple[int, Field]]:
+        """Every field, with the number of its page."""
+        forms = [*(page.form for page in self.instruments.values()), *self.forms.values()]
+        for number, form in enumerate(forms):
+            yield from ((number, field) for field in form.fields.values())
 
-    def _clear_message(self) -> None:
-        if not self.draft.disabled_lines:
-            self.message.show_message("")
+    def _check(self) -> None:
+        """Mark each field that has a mistake, and show what is allowed but unusual."""
+        self._mistakes = self.draft.mistakes()
+        for _, field in self._fields():
+            field.show_mistakes(self._mistakes)
+        warnings = () if self._mistakes else station_warnings(self.draft.check())
+        unusual = [self._with_titles(w.message) for w in warnings if w.code.startswith("unusual")]
+        self.message.show_message("\n".join([*self._introduction, *unusual]), "wait")
+
+    def _show_first_mistake(self, start: str = "") -> None:
+        """Go to the page of the first mistake, and name it."""
+        key, text = next(iter(self._mistakes.items()))
+        number, place = None, key and f"{key}: "
+        for page_number, name in enumerate(self.instruments):
+            if key.startswith(name):
+                number, place = (
+                    page_number,
+                    f"{self.instruments[name].title}, {key.split('.')[-1]}: ",
+                )
+        for page_number, field in self._fields():
+            if field.mistake:
+                title = self.pages.item(page_number).text().split("\n")[0]
+                number, place, text = page_number, f"{title}, {field.title}: ", field.mistake
+                break
+        if number is not None:
+            self.pages.setCurrentRow(number)
+        self.message.show_message("\n".join([*self._introduction, f"{start}{place}{text}"]), "bad")
+
+    def _with_titles(self, message: str) -> str:
+        for _, field in self._fields():
+            if "." in field.key:
+                message = message.replace(field.key, field.title)
+        return message.replace("flow_meter.reference", "The flow meter's reference")
 
     def _show_destination(self) -> None:
         self._where.setText(f"Station file: {self.destination.currentData()}")

@@ -50,6 +50,7 @@ def test_every_comment_of_the_example_survives_a_change_of_every_instrument(draf
     ]
     assert (config.units, config.apparatus.tank_volume) == ("si", pytest.approx(0.012))
     assert config.meters["manometers.line"].port == "COM6"
+    assert '\n# terminator = "\\r"\n# pattern = ' in saved  # where they stood
     reference = config.apparatus.flow_reference  # TSI's manual: 21.1 °C and 101.3 kPa
     assert (reference.pressure, reference.temperature) == pytest.approx((101_300, 294.26), abs=0.02)
     assert draft.path.with_name("station.toml.bak").read_text(encoding="utf-8") == original
@@ -105,7 +106,7 @@ def test_the_reference_is_kept_in_one_place(draft_of):
     assert draft.check().apparatus.flow_reference.temperature == pytest.approx(293.15)
     draft.set("flow_meter.reference.pressure", None)
     draft.set("flow_meter.reference.temperature", None)
-    assert tomllib.loads(draft.text) == {"apparatus": {}, "flow_meter": {"driver": "manual"}}
+    assert tomllib.loads(draft.text) == {"flow_meter": {"driver": "manual"}}
 
 
 def test_saving_for_everyone_retires_this_accounts_file_and_keeps_its_data_folder():
@@ -117,3 +118,13 @@ def test_saving_for_everyone_retires_this_accounts_file_and_keeps_its_data_folde
     assert (config.path, config.name) == (machine_station_path(), "East")
     assert config.data_folder == own.parent / "runs"
     assert [path.name for path in own.parent.iterdir()] == ["station.toml.bak"]
+
+
+def test_every_mistake_is_found_by_its_key(draft_of):
+    draft = draft_of('[manometers.back]\ndriver = "xp2i"\nbaud = 7\n')
+    draft.set("apparatus.nozzle_k", [[30, 0.053], [100, "x"]])
+    draft.set("accuracies.barometer", "3 L")
+    mistakes = draft.mistakes()
+    assert mistakes.pop("manometers.back.port") == "this is required"
+    assert mistakes.pop("apparatus.nozzle_k").startswith("line 2: must be a number")
+    assert set(mistakes) == {"manometers.back.baud", "accuracies.barometer"}

@@ -221,17 +221,41 @@ def test_a_reply_that_cannot_be_read_is_shown_as_bytes_and_can_be_sent_off(
     assert "is the back manometer's port" in other.status.text()
 
 
-def test_a_mistake_is_shown_on_its_page_and_nothing_is_saved(open_setup, tmp_path):
+def test_a_mistake_is_marked_in_its_field_at_once_and_nothing_is_saved(open_setup, tmp_path):
     (path := tmp_path / "station.toml").write_text(text := 'nmae = "East"\nunits = "metric"\n')
     technician = open_setup(path)
     window = technician.window
     assert 'nmae = "East"' in window.message.text()
-    assert window.pages.currentItem().text() == "Station"
+    assert window.pages.currentItem().text() == "Station\n    needs a correction"
     technician.choose(window.forms["Station"].fields["units"].editor, "SI")
-    technician.type(technician.go_to("Rig").fields["apparatus.pipe_bore"], "0.75")
+    technician.type(bore := technician.go_to("Rig").fields["apparatus.pipe_bore"], "0.75")
+    assert "has no unit" in bore.hint.text()
     technician.go_to("transducer")
     technician.click(window.save_button)
-    assert window.message.text().startswith("Not saved. apparatus.pipe_bore")
-    assert (window.pages.currentItem().text(), path.read_text()) == ("Rig", text)
+    assert "Not saved. Rig, Pipe bore: '0.75' has no unit" in window.message.text()
+    assert (bore.isVisible(), path.read_text()) == (True, text)
     window.close()
     assert window.isVisible()
+
+
+def test_the_flow_meters_reference_is_asked_for_and_questioned(open_setup, lab):
+    technician = open_setup()
+    window, page = technician.window, technician.go_to("flow_meter")
+    technician.choose(page.port.editor, lab.ports["flow_meter"])
+    technician.click(window.save_button)
+    assert "so the flow meter is typed by hand" in window.message.text()
+
+    technician.choose(page.driver, "Aalborg")
+    pressure, temperature = (
+        page.form.fields[f"reference.{k}"] for k in ("pressure", "temperature")
+    )
+    assert (pressure.hint.text(), temperature.hint.text()) == ("This is required.",) * 2
+    technician.type(pressure, "14.696 psig")
+    assert "give an absolute one" in pressure.hint.text()
+    technician.type(pressure, "14.696 psia")
+    technician.type(temperature, "70 C")
+    assert "14.696 psia and 70 C, is unusual" in window.message.text()
+    technician.type(temperature, "70 F")
+    assert window.message.isHidden()
+    technician.until(lambda: "press Detect" in page.status.text())  # it is an Alicat
+    assert "`" not in page.status.text() and "station file" not in page.status.text()
