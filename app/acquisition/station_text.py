@@ -16,7 +16,8 @@ _COMMENT = re.compile(r"(?m)(?:^|\s)(#.*)")
 
 def without_syntax_errors(text: str) -> tuple[str, list[str]]:
     """Turn each line that is not valid TOML into a comment. Returns the text and those lines."""
-    lines, disabled = text.split("\n"), []
+    lines = text.split("\n")
+    disabled: list[str] = []
     while True:
         try:
             tomllib.loads("\n".join(lines))
