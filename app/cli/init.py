@@ -17,9 +17,8 @@ def command(folder: Path, config: Path | None, as_json: bool) -> None:
     from app.disk import write_atomically
     from reduction import InputError, Notice
     from reduction.documents import document
-    from reduction.experiment import read_toml
     from reduction.experiment.importing.draft import check_not_empty, draft_text
-    from reduction.experiment.importing.finding import plan_import
+    from reduction.experiment.importing.finding import plan_import, read_settings
     from reduction.experiment.paths import SETTINGS
     from reduction.files.errors import reading
 
@@ -28,7 +27,7 @@ def command(folder: Path, config: Path | None, as_json: bool) -> None:
         raise InputError(
             f"{target} is already there and was left as it is; rename it to draft anew"
         )
-    plan = plan_import(folder, settings=read_toml(config) if config else None)
+    plan = plan_import(folder, settings=read_settings(config) if config else None)
     with reading(str(folder)):
         check_not_empty(plan)
     text = draft_text(plan, to_edit=True)

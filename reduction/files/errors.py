@@ -41,6 +41,12 @@ def about(name: str, message: str, from_settings: bool = False) -> str:
     return f"{name}: {message}"
 
 
+def without_options(message: str) -> str:
+    """`message` less each clause that names an option, for a window that has menus instead."""
+    clauses = re.split(r"(?<=\S)(?:; |\. (?=[A-Z]))", message)
+    return "; ".join(clause for clause in clauses if not OPTION.search(clause)) or message
+
+
 def named(name: str, warnings: Iterable[Notice], from_settings: bool = False) -> tuple[Notice, ...]:
     return tuple(Notice(w.code, about(name, w.message, from_settings), name) for w in warnings)
 

@@ -65,10 +65,8 @@ def draft_text(plan: ImportPlan, to_edit: bool) -> str:
         f"# A draft. Settle each {FILL_IN} and each CHECK, then run `gaslab reduce`."
     ] * to_edit
     lines.append(f"format = {FORMAT}")
-    if plan.team:
-        lines.append(f"team = {_value(plan.team)}")
-    elif to_edit:
-        lines.append(f"team = {_value(plan.name)}  # CHECK: this is the name of the folder or file")
+    remark = "  # CHECK: this is the name of the folder or file" * (not plan.team)
+    lines.append(f"team = {_value(plan.team or plan.name)}{remark}")
     lines += [f"date = {_value(plan.date)}"] * bool(plan.date)
     lines += _ambient(plan) + _comments("CHECK: ", [*plan.guesses, *plan.doubts])
     for part in ("calibration", "nozzle", "orifice"):

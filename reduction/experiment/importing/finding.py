@@ -1,5 +1,6 @@
 """Finds an experiment's parts, its room and its team in some files."""
 
+import math
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,8 +12,10 @@ import numpy as np
 
 from reduction.experiment.importing.guesses import settled
 from reduction.experiment.importing.plan import Cell, Entry, ImportPlan
+from reduction.experiment.loading import parse_accuracies, parse_apparatus
 from reduction.experiment.paths import data_path
 from reduction.experiment.procedure import Procedure, parse_procedure, same_holes
+from reduction.experiment.toml import read_toml
 from reduction.files.errors import quoted, reading
 from reduction.files.meaning import runs, selection
 from reduction.files.meaning.parts import part_of
@@ -21,7 +24,7 @@ from reduction.files.meaning.room import RoomReading, room_readings
 from reduction.files.reader import NO_OPTIONS, place_table, read_file
 from reduction.files.records import CalibrationPoints, Capture, NozzlePoints, Part
 from reduction.files.tables.finding import Sheet
-from reduction.files.tables.labels import Label
+from reduction.files.tables.labels import Label, named_values
 from reduction.problems import InputError
 from reduction.units import PSI, Kind
 
@@ -34,8 +37,9 @@ _NOT_DATA = frozenset(
 )
 _ANSWERS = re.compile(r"(?:.*[-_ ])?answers", re.IGNORECASE)
 _TEAM = re.compile(
-    r"(?:lab )?(?:team|group)(?: name| no\.?| number| #)? ?[=:] ?(.+)|((?:team|group) #?\w{1,3})",
-    re.I,
+    r"(?:lab )?(?:team|group)(?: name| no\.?| number| #)? ?[=:] ?(.+)"
+    r"|((?:team|group) #?(?:\d{1,3}[A-Z]?|[A-Z]\d{0,2})\b)(?:[:,-] .*)?",
+    re.IGNORECASE,
 )
 _DATE = re.compile(r"date ?[=:] ?(\d{4}-\d\d-\d\d).*", re.IGNORECASE)
 _SAME_ROOM = {Kind.PRESSURE: 2000.0, Kind.TEMPERATURE: 6.0}  # Pa and K, in one afternoon
@@ -82,7 +86,21 @@ def plan_import(
         settings=own,
         used_cells=frozenset(labels),
     )
-    return _with_team(_with_room(_with_room(plan, Kind.PRESSURE), Kind.TEMPERATURE))
+    return _with_team(_with_tank(_with_room(_with_room(plan, Kind.PRESSURE), Kind.TEMPERATURE)))
+
+
+def read_settings(station_file: Path) -> dict[str, Any]:
+    """The [procedure], [apparatus] and [accuracies] of a station file, checked."""
+    tables = {
+        key: value for key, value in read_toml(station_file).items() if key in SETTINGS_TABLES
+    }
+    for key, parse in zip(
+        SETTINGS_TABLES, (parse_procedure, parse_apparatus, parse_accuracies), strict=True
+    ):
+        if not isinstance(tables.get(key, {}), Mapping):
+            raise InputError(f"{station_file.name}: {key} must be a table, headed [{key}]")
+        parse(tables.get(key, {}), station_file.name)
+    return tables
 
 
 def data_files(folder: Path) -> list[str]:
@@ -209,18 +227,7 @@ def _bleeddowns(
     entries, cells = [], set[Cell]()
     for whole, place in places:
         alone = sum(other.sheet is whole.sheet for other, _ in places) == 1
-        shared = place.options != NO_OPTIONS
-        names = (
-            [place.name]
-            if place.name
-            else []
-            if shared
-            else runs.hole_names(place.table, alone, procedure.runs)
-        )
-        column = place.options.pressure_column or place.options.time_column
-        names = names or list(
-            filter(None, [runs.listed_holes(place.table, column, sheets, procedure.runs)])
-        )
+        names = runs.hole_names(place, alone, sheets, procedure.runs)
         table = place_table(
             place.table, place.table is not whole.table or len(whole.sheet.tables) > 1
         )
@@ -235,8 +242,8 @@ def _bleeddowns(
 def _with_holes(entry: Entry, names: Sequence[runs.HoleName], procedure: Procedure) -> Entry:
     if not names:
         return entry
-    first, last = names[0], names[-1]
-    if not same_holes(first.holes, last.holes):
+    first = names[0]
+    if last := next((name for name in names if not same_holes(first.holes, name.holes)), None):
         said = [f"{name.where} says {procedure.label(name.holes)}" for name in (first, last)]
         return replace(entry, doubt=f"{said[0]}, but {said[1]}; correct one of them")
     planned = any(same_holes(first.holes, run) for run in procedure.runs)
@@ -351,6 +358,23 @@ def _with_room(plan: ImportPlan, kind: Kind) -> ImportPlan:
         pressure=text if kind is Kind.PRESSURE else plan.pressure,
         temperature=text if kind is Kind.TEMPERATURE else plan.temperature,
     )
+
+
+def _with_tank(plan: ImportPlan) -> ImportPlan:
+    """The plan with the tank's volume, if the files give one and no station file does."""
+    if "apparatus" in plan.settings:
+        return plan
+    for (file, sheet, row, column), text in _texts(plan.sheets):
+        for words, number, unit, _ in named_values(text):
+            if unit and unit.kind is Kind.VOLUME and number > 0 and words & {"tank", "vessel"}:
+                plan = replace(plan, used_cells=plan.used_cells | {(file, sheet, row, column)})
+                if math.isclose(unit.to_si(number), parse_apparatus({}).tank_volume, rel_tol=0.01):
+                    return plan
+                volume = f"{number:g} {unit.name}"
+                guess = f"{file}: the tank's volume was taken to be {volume}, from {quoted(text)}"
+                settings = {**plan.settings, "apparatus": {"tank_volume": volume}}
+                return replace(plan, settings=settings, guesses=(*plan.guesses, guess))
+    return plan
 
 
 def _with_team(plan: ImportPlan) -> ImportPlan:

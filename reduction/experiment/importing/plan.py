@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from reduction.experiment.procedure import Orifices, Procedure
-from reduction.files.errors import listed
+from reduction.files.errors import listed, quoted
 from reduction.files.meaning.parts import read_as
 from reduction.files.meaning.selection import unused_numbers
 from reduction.files.records import Capture, Part, Points, ReadOptions
@@ -120,12 +120,13 @@ class ImportPlan:
         return []
 
     def all_guesses(self) -> list[str]:
-        found = list(self.guesses)
+        found = [f"No team is named, so it is called {quoted(self.name)}"] * (not self.team)
+        found += self.guesses
         for entry in self.used:
             if entry.part == "bleeddown" and entry.holes_from:
                 holes = self.procedure.label(entry.holes)
                 found.append(
-                    f"{entry.label}: read as the run with {holes}, from {entry.holes_from}"
+                    f"{entry.label}: the holes were taken from {entry.holes_from}: {holes}"
                 )
             found += [f"{entry.label}: {guess}" for guess in entry.guesses]
         return found

@@ -1,9 +1,9 @@
 """The bleed-downs in one table, and the holes that were open in each."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -16,10 +16,15 @@ from reduction.files.meaning.roles import PRESSURE, SIGNAL, unused
 from reduction.files.records import ReadOptions
 from reduction.files.tables.finding import Sheet, within
 from reduction.files.tables.labels import Label
+from reduction.files.tables.neighbours import stands_alone
 from reduction.files.tables.table import Column, Table
 
-_NUMBERED = re.compile(r"\b(?:run|trial|test)[ _#-]*(\d{1,2})\b", re.IGNORECASE)
+_NUMBERED = re.compile(r"(?<![a-z])(?:run|trial|test)[ _#-]*([1-9]\d?)(?![\d]|\.\d)", re.IGNORECASE)
+_HOLE_NAME = re.compile(r"hole|orif|dia|^d\d?\b|run|trial|test|size|valve|bleed", re.IGNORECASE)
 _EXACT = re.compile(r"(?:holes?|orifices?)\b.*[=:]\s*(?:(?:[\d.]+ (?:in|mm)|unknown)[ +,]*)+", re.I)
+_LONGEST_LIST = 12  # rows in a list of the runs
+_TITLE_ROWS = 5  # above a table, in which its title may stand
+_MOST_WORDS = 12  # in a title; more make a note
 _SHORTEST_RUN = 3  # rows
 
 
@@ -92,8 +97,7 @@ def _column_name(
         label = max((x for x in above if x.row == row), key=lambda x: x.column)
         if sum(x.row == row for x in table.labels) > 1:
             found.append((label.text, (label,)))
-    numbers = (match[1] for text, _ in found if (match := _NUMBERED.search(text)))
-    title = next((f"run {number}" for number in numbers), "")
+    title = str(_run_number(text for text, _ in found) or "")
     for text, labels in found:
         if holes := find_holes(text, runs):
             return HoleName(holes, f"the heading {quoted(text)}", labels), title
@@ -157,76 +161,127 @@ def _row_names(table: Table, runs: Sequence[Holes]) -> dict[int, HoleName]:
     return names
 
 
-def hole_names(table: Table, alone: bool, runs: Sequence[Holes]) -> list[HoleName]:
-    """Each naming of a run's holes, the nearest first. A run that is `alone` has its sheet's."""
-    found = []
+def hole_names(
+    place: RunPlace, alone: bool, sheets: Sequence[Sheet], runs: Sequence[Holes]
+) -> list[HoleName]:
+    """Each source that names a run's holes, the most direct first. They should agree.
+
+    Only a run that is `alone` on its sheet takes the name of the sheet or the file. Failing those
+    and a list of the runs, it takes any note on its sheet that no other note contradicts.
+    """
+    table, column = place.table, place.options.pressure_column or place.options.time_column
+    own = place.name if place.name or column else _titled(table, runs)
+    found = [own, _named(table, runs, sure=own is not None) if alone else None]
+    if not any(found):
+        found = [_listed(table, column, sheets, runs)]
+    if alone and not any(found):
+        notes = _by_label_row(table, table.labels, runs)
+        found = notes[:1] if len({frozenset(note.holes) for note in notes}) == 1 else []
+    return [name for name in found if name is not None]
+
+
+def _titled(table: Table, runs: Sequence[Holes]) -> HoleName | None:
+    """The holes in a table's headings, or in the labels just above it or beside its top."""
     for column in table.columns:
         if holes := find_holes(column.heading.text, runs):
-            found.append(HoleName(holes, f"the heading {quoted(column.heading.text)}"))
-    for row in dict.fromkeys(label.row for label in table.labels):
-        labels = tuple(x for x in table.labels if x.row == row and _may_name_holes(x, runs))
-        holes = tuple(dict.fromkeys(hole for x in labels for hole in find_holes(x.text, runs)))
+            return HoleName(holes, f"the heading {quoted(column.heading.text)}")
+    if (area := table.range) is None:
+        return None
+    first = area.top if table.transposed else int(table.row_numbers[0])
+    near = [
+        label
+        for label in table.labels
+        if area.top - _TITLE_ROWS <= label.row <= first and len(label.text.split()) <= _MOST_WORDS
+        if area.left - 2 <= label.column <= area.right or _HOLE_NAME.search(label.text)
+    ]
+    names = _by_label_row(table, near, runs)
+    together = tuple(dict.fromkeys(hole for name in names[::-1] for hole in name.holes))
+    one_each = all(len(n.holes) == 1 and re.search("[=:]", n.labels[0].text) for n in names)
+    if len(together) > 1 and one_each and any(set(together) == set(run) for run in runs):
+        labels = tuple(label for name in names for label in name.labels)
+        return HoleName(together, names[0].where, labels)  # as in `Hole 1: 0.030`, `Hole 2: 0.040`
+    return names[0] if names else None
+
+
+def _by_label_row(table: Table, labels: Sequence[Label], runs: Sequence[Holes]) -> list[HoleName]:
+    """The holes in each row of labels, nearest first. Cells that touch are read together."""
+    found = []
+    for row in dict.fromkeys(label.row for label in labels):
+        own = [x for x in labels if x.row == row and _may_name_holes(x, table, runs)]
+        own = [label for label in own if abs(label.column - own[0].column) <= 1]
+        holes = tuple(dict.fromkeys(hole for x in own for hole in find_holes(x.text, runs)))
         if 0 < len(holes) <= max([2, *map(len, runs)]):
-            exact = all(_EXACT.fullmatch(label.text) for label in labels)
-            found.append(HoleName(holes, f"the title {quoted(labels[0].text)}", labels, exact))
-    found = found[:1]
-    if alone:
-        path = PurePosixPath(table.source.name)
-        stem = path.stem if re.fullmatch(r"\.[A-Za-z]\w*", path.suffix) else path.name
-        named = [(table.sheet or "", "the sheet's name"), (stem, "the file's name")]
-        for text, where in [*named, (path.parent.name, "the folder's name")]:
-            if holes := find_holes(text, runs, is_name=not found):
-                return [*found, HoleName(holes, where)]
+            exact = all(_EXACT.fullmatch(label.text) for label in own)
+            found.append(HoleName(holes, f"the title {quoted(own[0].text)}", tuple(own), exact))
     return found
 
 
-def _may_name_holes(label: Label, runs: Sequence[Holes]) -> bool:
-    """False for a value that has some other name, as in `scatter = 0.03`."""
-    name, equals, _ = label.text.partition(" = ")
-    other = equals and not (
-        find_holes(name, runs)
-        or re.search(r"hole|orif|dia|^d\d?\b|run|trial|test|size|valve", name, re.I)
-    )
-    return not other and bool(find_holes(label.text, runs))
-
-
-def listed_holes(
-    table: Table, column: int | str | None, sheets: Sequence[Sheet], runs: Sequence[Holes]
-) -> HoleName | None:
-    """The holes that a list of the runs gives for this one, by its number or its file's name."""
-    path = PurePosixPath(table.source.name.casefold())
-    headings = [c.heading.text for c in table.columns if column in (None, c.number)]
-    texts = (*headings, table.title, table.sheet or "", path.stem.replace("_", " "))
-    number = next(
-        (
-            match[1]
-            for text in texts
-            if (match := _NUMBERED.search(re.sub(r"(?<=[a-z])(?=\d)", " ", text)))
-        ),
-        None,
-    )
-    names = {path.name, path.stem, (table.sheet or path.name).casefold()}
-    for row in _short_rows(sheets):
-        first = _NUMBERED.match(re.sub(r"(?<=[a-z])(?=\d)", " ", row[0]))
-        numbered = number is not None and number == (first[1] if first else row[0])
-        if numbered or names & {cell.casefold() for cell in row}:
-            found = (find_holes(cell, runs) for cell in row if cell.casefold() not in names)
-            if (holes := next(filter(None, found), None)) and any(
-                set(holes) == set(r) for r in runs
-            ):
-                return HoleName(holes, f"the list of runs, {quoted(', '.join(row))}")
+def _named(table: Table, runs: Sequence[Holes], sure: bool) -> HoleName | None:
+    """The holes in the name of the sheet, the file or the folder. If `sure`, only clear ones."""
+    path = PurePosixPath(table.source.name)
+    stem = path.stem if re.fullmatch(r"\.[A-Za-z]\w*", path.suffix) else path.name
+    for text, owner in ((table.sheet or "", "sheet"), (stem, "file"), (path.parent.name, "folder")):
+        if holes := find_holes(text, runs, is_name=not sure):
+            return HoleName(holes, f"the {owner}'s name")
     return None
 
 
-def _short_rows(sheets: Sequence[Sheet]) -> Iterator[list[str]]:
-    """The filled cells of each row that lies in no long table."""
+def _may_name_holes(label: Label, table: Table, runs: Sequence[Holes]) -> bool:
+    """False for a number with some other name, as in `scatter = 0.03`, and for another run's."""
+    name, equals, _ = label.text.partition(" = ")
+    if label.is_number and equals and not (find_holes(name, runs) or _HOLE_NAME.search(name)):
+        return False
+    number = _run_number([label.text])
+    other_run = number is not None and number != _run_number(_own_names(table, None))
+    return not other_run and bool(find_holes(label.text, runs))
+
+
+def _own_names(table: Table, column: int | str | None) -> list[str]:
+    headings = [c.heading.text for c in table.columns if column in (None, c.number)]
+    return [*headings, table.title, table.sheet or "", PurePosixPath(table.source.name).stem]
+
+
+def _run_number(texts: Iterable[str]) -> int | None:
+    return next((int(match[1]) for text in texts if (match := _NUMBERED.search(text))), None)
+
+
+def _listed(
+    table: Table, column: int | str | None, sheets: Sequence[Sheet], runs: Sequence[Holes]
+) -> HoleName | None:
+    """The holes that a list of the runs gives for this one, by its number or its name."""
+    path = PurePosixPath(table.source.name.casefold())
+    number = _run_number(_own_names(table, column))
+    names = {(table.sheet or "").casefold(), table.title.casefold()} - {""}
+    names |= set() if "sheet" in table.dialect else {path.name, path.stem}
+    for row in _loose_rows(sheets):
+        for index, cell in enumerate(row):
+            numbered = number and (
+                _run_number([cell]) == number or row[: index + 1] == [str(number)]
+            )
+            if not (numbered or cell.casefold() in names):
+                continue
+            following = takewhile(lambda text: _run_number([text]) is None, row[index + 1 :])
+            found = (find_holes(text, runs) for text in following if not text.startswith("-"))
+            holes = next(filter(None, found), ())
+            if any(set(holes) == set(run) for run in runs):
+                return HoleName(holes, f"the list of runs, {quoted(', '.join(row[index:]))}")
+    return None
+
+
+def _loose_rows(sheets: Sequence[Sheet]) -> Iterator[list[str]]:
+    """The filled cells of each row, less those in a table of readings."""
     for sheet in sheets:
-        long = [t.range for t in sheet.tables if t.range and t.rows > 12]
+        tables = [
+            t
+            for t in sheet.tables
+            if stands_alone(c.heading for c in t.columns if c.count) or t.rows > _LONGEST_LIST
+        ]
+        ranges = [table.range for table in tables if table.range]
         for number, cells in sheet.cells[:200]:
             free = (
-                cell.strip()
-                for c, cell in enumerate(cells, 1)
-                if not any(r.holds(number, c) for r in long)
+                x.strip()
+                for c, x in enumerate(cells, 1)
+                if not any(r.holds(number, c) for r in ranges)
             )
             if row := [cell for cell in free if cell]:
                 yield row

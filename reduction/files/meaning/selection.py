@@ -26,6 +26,7 @@ NOUNS = {
 }
 _FEW_ROWS = 3  # a table of no more rows, beside a longer one, describes it
 _SAME_LINE = 0.02  # of the range of pressures, between two calibrations of one transducer
+_LONG_DECIMALS = re.compile(r"(?<=\.\d{6})\d+")
 _WORKED = re.compile(r"analy|calc|result|summar|plot|graph|chart|answer", re.IGNORECASE)
 _REJECTED = re.compile(
     r"\b(?:ignore|bad|discard(?:ed)?|(?:do not|don'?t|not) used?|abort(?:ed)?|practice|void|scrap"
@@ -196,7 +197,7 @@ def unused_numbers(
         subject = "a table was" if len(tables) == 1 else f"{len(tables)} tables were"
         warnings.append(Notice("unused-numbers", f"{where}{subject} not used: {names}"))
     if numbers := [label for label in labels if label.is_number]:
-        cells = listed((f"{x.cell} {quoted(x.text)}" for x in numbers), 8)
+        cells = listed((f"{x.cell} {quoted(_LONG_DECIMALS.sub('', x.text))}" for x in numbers), 8)
         message = f"{where}numbers outside the tables were not used: {cells}"
         warnings.append(Notice("unused-numbers", message))
     return warnings

@@ -72,8 +72,10 @@ def _name_of(cells: CellMap, row: int, column: int) -> list[tuple[int, int]]:
     left, empty, unit = column - 1, 0, list[tuple[int, int]]()
     while left >= 0 and empty <= _REACH and column - left < 40:
         text = cells.text(row, left)
-        names_other = cells.kind(row, left) == TAKEN or (
-            cells.kind(row, left) == WORD and cells.kind(row + 1, left) == NUMBER
+        names_other = (
+            cells.kind(row, column) == WORD
+            or cells.kind(row, left) == TAKEN
+            or (cells.kind(row, left) == WORD and cells.kind(row + 1, left) == NUMBER)
         )
         if text and empty and (names_other or cells.is_name(row - 1, column)):
             break

@@ -23,7 +23,10 @@ def assert_same_rows(columns, expected):
 
 
 def check(folder):
-    """Every reading that the reduction would be given is the one that was written down."""
+    """Every reading that the reduction would be given is the one that was written down.
+
+    Returns the tables of points and the captures.
+    """
     experiment = load_experiment(folder)
     readings = SavedReadings(folder, experiment)
     room = experiment.ambient
@@ -45,9 +48,10 @@ def check(folder):
         tuple(d and round(d / 0.0254, 4) for d in run.orifices) for run in experiment.bleeddowns
     ]
     assert sorted(holes, key=str) == sorted(scatter.RUNS, key=str)
-    for number, own in enumerate(holes):
-        capture = readings.capture(number)
+    captures = list(map(readings.capture, range(len(holes))))
+    for capture, own in zip(captures, holes, strict=True):
         assert_same_rows([capture.time, capture.values * 1e3], scatter.RUNS[own])
+    return [line, nozzle, meter, *captures]
 
 
 def is_read(folder, seed):
