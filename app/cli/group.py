@@ -26,6 +26,7 @@ _COMMANDS = (
     "orifice",
     "inspect",
     "init",
+    "sheet",
     "review",
 )
 

@@ -11,6 +11,7 @@ from app.acquisition.recording_text import comment
 from app.display import spreadsheet_text
 from reduction import files
 from reduction.experiment import DataFile, data_path
+from reduction.files.meaning.point_rows import join_points
 from reduction.units import from_si
 
 
@@ -110,9 +111,15 @@ def load_points(
     part: Part, folder: Path, entry: DataFile, ambient: float
 ) -> tuple[list[Point], files.Source | None]:
     """A part's saved points, through the same reader as the reduction's."""
-    path = data_path(folder, entry.file)
     try:
-        table = _READERS[part](path, entry.options, name=entry.file, ambient=ambient)
+        table = join_points(
+            [
+                _READERS[part](
+                    data_path(folder, each.file), each.options, name=each.file, ambient=ambient
+                )
+                for each in (entry, *entry.more)
+            ]
+        )
     except files.NoDataError:
         return [], None
     labels = getattr(table, "sweep", None)
