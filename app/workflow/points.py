@@ -10,7 +10,7 @@ from app.workflow import sweeps
 from app.workflow.controller import Controller
 from app.workflow.guide import CHECKING, Row, TableGuide
 from app.workflow.messages import Message, Tone, sentence
-from app.workflow.plausibility import Expectations, refuse_impossible
+from app.workflow.plausibility import Expectations, refuse_impossible, unit_hint
 from app.workflow.presses import real_time
 from app.workflow.progress import points_in_use, points_to_redo, setting_of, settings_left
 from app.workflow.readings import TITLES, digits, parse_reading, shown, unit_of
@@ -219,14 +219,16 @@ class PointsGuide(TableGuide):
 
     def _wrong_valve(self, values: dict[str, float]) -> str:
         earlier = points_in_use(self.controller, self.part) if self.part is Part.CALIBRATION else ()
-        return wrong_valve(self.procedure, self.part, values, earlier, self.controller.calibration)
+        return wrong_valve(self.procedure, self.part, values, earlier)
 
     def _doubts_about(self, typed: dict[str, float]) -> dict[str, str]:
         steady = self.logbook.is_steady(self.part)
         values = (self.logbook.averages(self.part) if steady else {}) | typed
         settings = [name for name in typed if name != "temperature"]
         if settings and len(values) == len(self.columns) and (valve := self._wrong_valve(values)):
-            return dict.fromkeys(settings[:1], valve)
+            unit, supply = self.units.gauge, self.procedure.supply_pressure
+            hint = unit_hint(typed.get("pressure", 0.0), unit, 0.15 * supply, supply)
+            return dict.fromkeys(settings[:1], valve + hint)
         asked = None
         if "back_pressure" in typed and (left := settings_left(self.controller, self.part)):
             asked = self._next_in_sweep(left)[1]

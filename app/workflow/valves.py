@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from app.folder import Part, Point
+from app.workflow.readings import NOMINAL_CALIBRATION
 from reduction.experiment import Procedure
-from reduction.parts import Calibration
 from reduction.units import to_si
 
 _NO_PRESSURE, _CLEAR_PRESSURE = 0.01, 0.05  # of the supply's pressure
 _NO_FLOW = to_si(0.5, "L/min")
+_OPEN_2B = "The line manometer does not follow the transducer: open 2B."
+_OPEN_3B = "The transducer does not follow the manometer: open 3B, and check its 10 V supply."
 
 
 def wrong_valve(
@@ -16,15 +18,20 @@ def wrong_valve(
     part: Part,
     values: Mapping[str, float],
     earlier: Sequence[Point],
-    calibration: Calibration,
 ) -> str:
     """What to open before this point is worth recording; "" if the valves look right."""
     none, clear = (share * procedure.supply_pressure for share in (_NO_PRESSURE, _CLEAR_PRESSURE))
     if part is Part.CALIBRATION:
-        if min(procedure.calibration_pressures) <= none:  # the course asks for a point with no air
-            return _calibration_valves(values, earlier, calibration, none, clear, no_air="")
-        no_air = "No air: open the main valve, 2B and 3B, and raise 1B."
-        return _calibration_valves(values, earlier, calibration, none, clear, no_air)
+        pairs = [
+            (row["pressure"], NOMINAL_CALIBRATION.gauge_pressure(row["signal"]))
+            for row in (*(point.values for point in earlier), values)
+            if "pressure" in row and "signal" in row
+        ]
+        has_both = "pressure" in values and "signal" in values
+        if has_both and (shut := _shut_valve(pairs, none, clear)):
+            return shut
+        no_air = values.get("pressure", clear) < none < min(procedure.calibration_pressures)
+        return "No air: open the main valve, 2B and 3B, and raise 1B." * no_air
     upstream, back = values.get("upstream_pressure"), values.get("back_pressure")
     no_flow = values.get("flow", 1.0) < _NO_FLOW
     if upstream is None and back is None:
@@ -36,27 +43,22 @@ def wrong_valve(
     return "No flow: open 2A and 3A." * no_flow
 
 
-def _calibration_valves(
-    values: Mapping[str, float],
-    earlier: Sequence[Point],
-    calibration: Calibration,
-    none: float,
-    clear: float,
-    no_air: str,
-) -> str:
-    """A shut valve leaves its instrument at zero, or at the pressure of the last point."""
-    if "pressure" not in values or "signal" not in values:
-        return no_air * (values.get("pressure", clear) < none)
-    line, transducer = values["pressure"], calibration.gauge_pressure(values["signal"])
-    shut_2b = "The line manometer does not follow the transducer: open 2B."
-    shut_3b = "The transducer does not follow the manometer: open 3B, and check its 10 V supply."
-    if line < none:
-        return shut_2b if abs(transducer) > 2 * clear else no_air
-    if not earlier:
-        return shut_3b * (line > 2 * clear and abs(transducer) < 0.1 * line)
-    last = earlier[-1].values
-    line_moved = abs(line - last["pressure"])
-    transducer_moved = abs(transducer - calibration.gauge_pressure(last["signal"]))
-    if line_moved < 0.05 * transducer_moved and transducer_moved > clear:
-        return shut_2b
-    return shut_3b * (transducer_moved < 0.05 * line_moved and line_moved > clear)
+def _shut_valve(pairs: Sequence[tuple[float, float]], none: float, clear: float) -> str:
+    """Judges the last of these pressures of the line manometer and the transducer.
+
+    A shut valve leaves its instrument at zero, or at the pressure of the last sound point.
+    """
+    sound: tuple[float, float] | None = None
+    message = ""
+    for line, transducer in pairs:
+        if sound is None or line < none:  # the transducer's zero is not known well
+            shut_2b = line < none and abs(transducer) > 2 * clear
+            shut_3b = line > 2 * clear and abs(transducer) < 0.08 * line
+        else:
+            line_moved, transducer_moved = abs(line - sound[0]), abs(transducer - sound[1])
+            shut_2b = transducer_moved > max(20 * line_moved, clear / 5)
+            shut_3b = line_moved > max(20 * transducer_moved, clear)
+        message = _OPEN_2B if shut_2b else _OPEN_3B if shut_3b else ""
+        if not message and line >= none:
+            sound = line, transducer
+    return message

@@ -145,7 +145,7 @@ class PointTaker:
     def do_part(self):
         user, complaints = self.user, []
         self._set_valves(user.workflow.step)
-        for _ in range(200):
+        for _ in range(100):
             prompt = user.prompt()
             if re.search(r"Set |Turn 1A|Open 2A", prompt) and "doubtful" not in prompt:
                 self._take_point(prompt)
@@ -218,7 +218,7 @@ class PointTaker:
         if "does not fit" in message and user.workflow.step is Step.ORIFICE:
             self.rig.set_opening(Throttle.A2, 1.0)  # as the line above the page says
         setting = self._set(prompt, slipping=False)
-        user.wait(60)
+        self._watch_flow_meter()
         self._type(setting, slipping=False)
 
     def _set(self, prompt, *, slipping):
@@ -265,7 +265,7 @@ class PointTaker:
             user.wait(8)
         elif "flow" in user.guide.typed_names():
             early = self.due(f"{part} flow read early")
-            user.wait(early.between(3, 20) if early else 70)
+            user.wait(early.between(3, 20)) if early else self._watch_flow_meter()
         elif slip := self.due(f"{part} point forced early"):
             user.wait(slip.between(1, 15))
             self._type(setting, slipping=False)
@@ -278,6 +278,13 @@ class PointTaker:
                 if "Settling" not in user.guide.readiness().text:
                     break
                 user.wait(6)
+
+    def _watch_flow_meter(self):
+        """Waits for a minute, and then until the display stands still."""
+        self.user.wait(50)
+        shown = None
+        while shown != (shown := self.user.read("flow")):
+            self.user.wait(12)
 
     def _type(self, setting, *, slipping):
         user, guide = self.user, self.user.guide
