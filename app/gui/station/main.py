@@ -1,11 +1,19 @@
 """The station's window: readings on top, the steps at the left, and the page of one of them."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMargins, QSize, Qt, QTimer, QUrl
-from PySide6.QtGui import QActionGroup, QCloseEvent, QDesktopServices, QKeyEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QStackedLayout, QWidget
+from PySide6.QtGui import (
+    QActionGroup,
+    QCloseEvent,
+    QDesktopServices,
+    QDragEnterEvent,
+    QDropEvent,
+    QKeyEvent,
+)
+from PySide6.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QStackedLayout, QWidget
 
 from app.acquisition import Station
 from app.display import UNIT_SYSTEMS
@@ -23,6 +31,7 @@ from app.gui.station.pages.page import Page
 from app.gui.station.pages.start import StartPage
 from app.gui.station.readouts import Readouts
 from app.gui.station.rig_panel import RigPanel
+from app.importing import experiment_among
 from app.workflow.controller import Controller
 from app.workflow.readings import NOMINAL_CALIBRATION, alerts
 from app.workflow.simulated_operator import Tour
@@ -71,6 +80,7 @@ class StationWindow(QMainWindow):
         self._show_rig()
         self._add_menus()
         self.setWindowTitle("gaslab")
+        self.setAcceptDrops(True)
         self.resize(self.screen().availableSize().shrunkBy(_FRAME).boundedTo(_LARGEST))
         self._timer = QTimer(self, interval=_TICK)
         self._timer.timeout.connect(self.tick)
@@ -162,6 +172,33 @@ class StationWindow(QMainWindow):
         self.setup_wanted = True
         self.close()
 
+    def import_files(self, paths: Sequence[Path]) -> None:
+        """Opens the Import window on some files. An experiment's own folder is just reopened."""
+        from app.gui.importing.window import ImportWindow
+
+        def reopen(folder: Path) -> None:
+            self.go_to(Step.START)
+            self.start_page.reopen(folder)
+
+        if (folder := experiment_among(paths)) is not None:
+            reopen(folder)
+            return
+        window = ImportWindow(self, paths, self.station.config, self.units)
+        window.imported.connect(reopen)
+        window.finished.connect(window.deleteLater)
+        window.open()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        if urls and all(url.isLocalFile() for url in urls):
+            event.setDropAction(Qt.DropAction.CopyAction)  # a move would delete the originals
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self.import_files([Path(url.toLocalFile()) for url in event.mimeData().urls()])
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.workflow is not None:
             self.workflow.cancel()
@@ -190,6 +227,13 @@ class StationWindow(QMainWindow):
         else:
             self._release()
             event.accept()
+
+    def _choose_import(self) -> None:
+        dialog = QFileDialog(self, "Choose a workbook, captures, or both")
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+        dialog.filesSelected.connect(lambda names: self.import_files(list(map(Path, names))))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
     def _ask_about_zip(self, controller: Controller) -> None:
         def save_zip() -> None:
@@ -241,6 +285,10 @@ class StationWindow(QMainWindow):
         self.workflow, self._shown_version = Workflow(controller, self.units), None
         self.setWindowTitle(f"{folder.experiment.team.replace('[*]', '[*][*]')} – gaslab")
         self.start_page.show_experiment(controller.logbook)
+        # The simulated rig's readings have no place beside measured data.
+        live = folder.simulated or not self.station.simulated
+        self.readouts.setVisible(live)
+        self.rig_dock.setVisible(live and self.station.rig is not None)
         self.checklist.set_procedure(controller.procedure)
         self._list_steps()
         self.readouts.set_procedure(controller.procedure)
@@ -319,6 +367,7 @@ class StationWindow(QMainWindow):
 
         file = self.menuBar().addMenu("&File")
         file.addAction("&Reopen an experiment…", "Ctrl+O", reopen)
+        file.addAction("&Import a workbook or old files…", "Ctrl+I", self._choose_import)
         file.addAction("Show its &folder", show_folder)
         file.addAction("&Set up this station…", self.open_setup)
         file.addAction("&Quit", "Ctrl+Q", self.close)
