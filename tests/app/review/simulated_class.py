@@ -15,6 +15,7 @@ from app.demo import run_demo
 from drivers.constants import INCH, MILLIVOLT, PSI
 from drivers.simulated import RigSettings
 from tests.app.report.editing import edit, rewrite
+from tests.app.workflow.afternoon import record_afternoon
 
 UNKNOWN_INCHES = {"A": 0.048, "B": 0.0625, "C": 0.035, "D": 0.052}
 DRIFTS = {("B", "transducer_slope"), ("C", "k_prime_040")}
@@ -44,20 +45,25 @@ def rig(number, station, week, seed=0):
     )
 
 
-def record_team(root, number, seed=0):
+def record_team(root, number, seed=0, clumsy=False):
+    """A clumsy team makes one to four slips and heeds the station; half of them type readings."""
     station, week = "ABCD"[number % 4], number // 4 % 10
     settings = replace(rig(number, station, week, seed), **RIG_FAULTS.get(number, {}))
     date = datetime.date(2026, 9, 1) + datetime.timedelta(weeks=week)
-    folder = run_demo(folder_of(root, number), settings, team=f"Team {number}", date=date)
-    edit(folder, lambda keys: keys.update(station=station))
+    folder = folder_of(root, number)
+    if clumsy and number not in FAULTY:
+        record_afternoon(folder, settings, 1000 * seed + number, typed=number // 4 % 2 == 1)
+    else:
+        run_demo(folder, settings, date=date)
+    edit(folder, lambda keys: keys.update(team=f"Team {number}", station=station, date=date))
     as_measured(folder)
     return folder
 
 
-def record_class(root, seed=0):
+def record_class(root, seed=0, clumsy=False):
     """A hundred teams, of which those in RIG_FAULTS found their rig out of order."""
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        list(pool.map(partial(record_team, root, seed=seed), range(100)))
+        list(pool.map(partial(record_team, root, seed=seed, clumsy=clumsy), range(100)))
 
 
 def seal(folder):
@@ -234,15 +240,17 @@ RIG_FAULTS = {
     65: {"unknown_diameter": 0.058 * INCH},
     72: {"transducer_gain": 0.8 * MILLIVOLT / PSI},
 }
+_EDITED, _COPYING = range(1, 46, 3), (80, 81, 82, 83, 88)
+FAULTY = {*RIG_FAULTS, *_EDITED, *_COPYING, *(number + 4 for number in _COPYING)}
 
 
 def plant_faults(root):
     """In the class of `record_class`. Returns the flag due to each faulty team."""
     due = dict.fromkeys(RIG_FAULTS, "outlier")
-    for number, (plant, code) in zip(range(1, 46, 3), EDITS.items(), strict=True):
+    for number, (plant, code) in zip(_EDITED, EDITS.items(), strict=True):
         plant(folder_of(root, number))
         due[number] = code
-    for number, copy in zip((80, 81, 82, 83, 88), COPIES, strict=True):
+    for number, copy in zip(_COPYING, COPIES, strict=True):
         copy(folder_of(root, number), folder_of(root, number + 4))  # from the same station
         due[number] = due[number + 4] = "same-data"
     for number in range(95, 100):
