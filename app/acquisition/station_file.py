@@ -36,6 +36,7 @@ from reduction.experiment import (
 )
 from reduction.experiment.schema import ApparatusTable, Length, PathText, Text
 from reduction.experiment.toml import as_word, encoding_doubts
+from reduction.files.errors import reading
 from reduction.units import from_si
 
 STATION_FILE = "station.toml"
@@ -74,6 +75,7 @@ class _Keys(Table):
     manometers: _Manometers = Field(default_factory=_Manometers)
     apparatus: dict[str, Any] = Field(default_factory=dict)
     accuracies: dict[str, Text] = Field(default_factory=dict)
+    tolerances: dict[str, str | float] = Field(default_factory=dict)
     procedure: dict[str, Any] = Field(default_factory=dict)
     simulation: _Simulation = Field(default_factory=_Simulation)
 
@@ -114,6 +116,8 @@ class StationFile:
         What the students are asked to do.
     accuracies_table : mapping
         The text of `[accuracies]` for experiment.toml.
+    tolerances_table : mapping
+        The same for `[tolerances]`, the limits for the teams' own answers.
     """
 
     path: Path
@@ -130,6 +134,7 @@ class StationFile:
     warnings: tuple[Notice, ...] = ()
     procedure: Procedure = field(default_factory=default_procedure)
     accuracies_table: Mapping[str, str] = field(default_factory=dict)
+    tolerances_table: Mapping[str, str | float] = field(default_factory=dict)
 
     @property
     def has_hardware(self) -> bool:
@@ -302,6 +307,11 @@ def parse_station(path: Path, data: Mapping[str, Any]) -> StationFile:
     table = _with_reference(keys, data.get("flow_meter", {}).get("reference"), path)
     apparatus = parse_apparatus(table, path.name)
     parse_accuracies(keys.accuracies, path.name)
+    if keys.tolerances:
+        from reduction.answers.tolerances import parse_tolerances
+
+        with reading(path.name):
+            parse_tolerances(keys.tolerances)
     procedure = parse_procedure(keys.procedure, path.name)
     # A file with no [procedure] is from a rig like the usual one; doctor questions its sizes.
     warnings = check_runs(apparatus, procedure, path.name) if keys.procedure else []
@@ -324,6 +334,7 @@ def parse_station(path: Path, data: Mapping[str, Any]) -> StationFile:
         warnings=tuple(warnings),
         procedure=procedure,
         accuracies_table=keys.accuracies,
+        tolerances_table=keys.tolerances,
     )
 
 

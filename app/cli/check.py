@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     "--tolerances",
     metavar="F",
     type=click.Path(path_type=Path),
-    help="An instructor's file with a [tolerances] table.",
+    help="A file with a [tolerances] table, in place of the experiment's.",
 )
 @json_option
 def command(
@@ -81,7 +81,7 @@ def command(
 
 
 def _read_tolerances(path: Path) -> dict[str, Any]:
-    from reduction.answers.marking import parse_tolerances
+    from reduction.answers.tolerances import parse_tolerances
     from reduction.experiment import read_toml
     from reduction.files.errors import reading
 

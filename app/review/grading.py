@@ -70,6 +70,7 @@ def gradebook(review: Review) -> Table:
         Column("Credit", (team.credit for team in teams)),
         Column("Answered", (len(team.summary.marks) for team in teams)),
         *(Column(title, (each[key] for each in counts)) for key, title in _VERDICTS.items()),
+        Column("Distinct mistakes", map(_count_distinct, teams)),
         Column("Mistakes", ("; ".join(map(cause_name, each)) for each in causes)),
         Column("Flags", (", ".join(team.flag_words) for team in teams)),
         *(
@@ -82,7 +83,8 @@ def gradebook(review: Review) -> Table:
 
 def feedback_page(team: Team) -> bytes:
     """It holds no result, no flag and nothing from the key, so it can be handed back as it is."""
-    marks = team.summary.marks
+    order = {key: place for place, (key, _) in enumerate(team.summary.questions)}
+    marks = sorted(team.summary.marks, key=lambda mark: order.get(mark.key, len(order)))
     answered = {mark.key for mark in marks}
     return render(
         "app.review",
@@ -94,6 +96,12 @@ def feedback_page(team: Team) -> bytes:
         questions=dict(team.summary.questions),
         unanswered=[title for key, title in team.summary.questions if key not in answered],
     ).encode()
+
+
+def _count_distinct(team: Team) -> int:
+    """A cause counts once, however many answers it spoils. With no cause, each topic does."""
+    wrong = [mark for mark in team.summary.marks if mark.verdict == "wrong"]
+    return len({mark.cause or mark.key.partition("[")[0] for mark in wrong})
 
 
 def _titles(teams: Iterable[Team]) -> dict[str, str]:

@@ -13,7 +13,7 @@ from app.display import DisplayUnits, format_value
 from app.review.measures import COMMON_MEASURES, Measure, hole_measure
 from app.review.model import KeyCheck, Team, measures_of
 from reduction import InputError, Notice
-from reduction.answers.marking import parse_tolerances
+from reduction.answers.tolerances import parse_tolerances
 from reduction.experiment import read_toml, validate
 from reduction.files.errors import listed, near_match, quoted, reading
 from reduction.units import Kind, parse_quantity, to_si

@@ -50,6 +50,8 @@ def start_experiment(
     settings["apparatus"] = dict(station.config.apparatus_table)
     if station.config.accuracies_table:
         settings["accuracies"] = dict(station.config.accuracies_table)
+    if station.config.tolerances_table:
+        settings["tolerances"] = dict(station.config.tolerances_table)
     settings["procedure"] = station.config.procedure.as_table()
     return ExperimentFolder.create(path, settings)
 

@@ -21,6 +21,7 @@ class Step(StrEnum):
     CALIBRATION = "Calibration"
     BLEEDDOWN = "Bleed-down"
     FINISH = "Finish"
+    ANSWERS = "Answers"
 
     @property
     def part(self) -> str:
@@ -49,6 +50,7 @@ _INSTRUCTIONS = {
         "1B and valve 3B, and close 3B again before you open an orifice valve."
     ),
     Step.FINISH: "Read the warnings while there is still time to repeat a reading.",
+    Step.ANSWERS: "Your answers are saved with the experiment. Save the zip again to hand them in.",
 }
 
 
@@ -59,7 +61,7 @@ def parts_of(procedure: Procedure) -> list[Step]:
 
 def steps_of(procedure: Procedure) -> list[Step]:
     """All the pages of this procedure, in order."""
-    return [Step.START, *parts_of(procedure), Step.FINISH]
+    return [Step.START, *parts_of(procedure), Step.FINISH, Step.ANSWERS]
 
 
 def instructions(procedure: Procedure, step: Step) -> str:

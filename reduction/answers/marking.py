@@ -17,12 +17,10 @@ from reduction.answers.questions import (
     TOPICS,
     Question,
     find_question,
-    find_topic,
-    single_question,
 )
+from reduction.answers.tolerances import Tolerance, parse_tolerances
 from reduction.arrays import Floats
 from reduction.documents import Json, document
-from reduction.files.errors import listed, near_match, quoted, reading
 from reduction.problems import InputError, Notice
 
 Verdict = Literal["right", "wrong", "follows", "unchecked"]
@@ -61,21 +59,13 @@ class Mark:
     message: str
 
 
-@dataclass(frozen=True)
-class Tolerance:
-    """An instructor's limit: `size` in SI, or as a fraction of the value."""
-
-    size: float
-    relative: bool
-
-
 @dataclass(eq=False)
 class _Answer:
     question: Question
     text: str
     number: Number
     verdict: Verdict = "wrong"
-    follows: list[str] = field(default_factory=list)  # the titles of the wrong answers it rests on
+    follows: list[str] = field(default_factory=list)  # the wrong inputs' titles
     causes: list[str] = field(default_factory=list)  # every one that fits
     mistakes: list[Mistake] = field(default_factory=list)
 
@@ -103,7 +93,7 @@ def check_answers(
     tolerances : mapping, optional
         By topic, such as {"k_prime": "3%", "unknown_diameter": "0.002 in"}: how far an answer may
         be from the report's value. A topic that is not listed keeps the limits that follow from
-        the choices a careful student may make.
+        the choices a careful student may make. The default is the experiment's `[tolerances]`.
     strict : bool
         If false, an answer that cannot be read is marked "unchecked" instead of raising.
 
@@ -164,30 +154,13 @@ def student_warnings(results: Results) -> list[Notice]:
     return [warning for warning in results.warnings if warning.code in assumed]
 
 
-def parse_tolerances(table: Mapping[str, Any]) -> dict[str, Tolerance]:
-    """A `[tolerances]` table. Each is a percentage of the value, or is written like an answer."""
-    found = {}
-    for name, given in table.items():
-        if (topic := find_topic(name)) is None:
-            raise InputError(
-                f"unknown key {quoted(name)} in [tolerances]{near_match(name, TOPICS)}; "
-                f"the keys there are {listed(TOPICS, len(TOPICS))}"
-            )
-        with reading(f"tolerances.{name}"):
-            relative = str(given).strip().endswith("%")
-            question = single_question("escaped_percent" if relative else topic)
-            if (size := parse_number(str(given), question, 0.0).si) <= 0:
-                raise InputError("it must be above zero")
-        found[topic] = Tolerance(size, relative)
-    return found
-
-
 class Checker:
     """Marks answers against one experiment. It keeps its fits, so a second check is quick."""
 
     def __init__(self, results: Results, tolerances: Mapping[str, Any] | None = None) -> None:
         self.results = results
-        self._tolerances = parse_tolerances(tolerances or {})
+        given = results.experiment.tolerances if tolerances is None else tolerances
+        self._tolerances = parse_tolerances(given)
         self._data = list(choices_of_data(results))
         self._honest: dict[Question, list[Floats]] = {}
         self._marked: list[_Answer] = []
@@ -254,7 +227,7 @@ class Checker:
         # The team may have gone on with more digits than it gave.
         slack += max((each.number.rounding for each in inputs), default=0.0)
         from_own = list(self._from_own(question, own, inputs)) if inputs else []
-        faulty = [each.question.title for each in inputs if each.verdict != "right"]
+        faulty = [TOPICS[a.question.topic].title for a in inputs if a.verdict != "right"]
         if (faulty or not tolerance) and _is_accepted(answer.value, from_own, slack, tolerance):
             answer.verdict, answer.follows = "follows" if faulty else "right", faulty
         elif not (is_honest or _fits(answer.value, from_own, slack)):
@@ -344,8 +317,8 @@ def _mark(answer: _Answer) -> Mark:
         message = "your experiment has no usable readings that give this result"
     elif answer.verdict == "follows":
         message = (
-            f"This step is right, but it uses an earlier answer that is not: "
-            f"{answer.follows[-1]}. Correct that first."
+            "This step is right, but it starts from a wrong answer. "
+            f"Correct “{answer.follows[0]}” first."
         )
     elif len(causes) == 1:
         name, advice = CAUSES[causes[0]]

@@ -121,6 +121,7 @@ def load_experiment(folder: str | Path) -> Experiment:
         apparatus=_apparatus(file.apparatus, SETTINGS),
         procedure=parse_procedure(file.procedure, SETTINGS),
         accuracies=_accuracies(file.accuracies),
+        tolerances=file.tolerances,
         station=file.station,
         date=file.date,
         simulated=file.simulated,

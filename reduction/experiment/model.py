@@ -1,5 +1,6 @@
 """An experiment as `experiment.toml` describes it, in SI."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from reduction.accuracies import Accuracy
@@ -122,6 +123,8 @@ class Experiment:
         What the team was asked to measure.
     accuracies : tuple of Accuracy
         The limits that `[accuracies]` gives. The rest are assumed.
+    tolerances : mapping
+        The `[tolerances]` table, as typed: the instructor's limits for the team's own answers.
     """
 
     team: str
@@ -137,3 +140,4 @@ class Experiment:
     warnings: tuple[Notice, ...] = ()
     procedure: Procedure = field(default_factory=default_procedure)
     accuracies: tuple[Accuracy, ...] = ()
+    tolerances: Mapping[str, str | float] = field(default_factory=dict, hash=False)

@@ -327,6 +327,7 @@ class ExperimentFile(_Table):
     ambient: AmbientTable = Field(default_factory=AmbientTable)
     apparatus: ApparatusTable
     accuracies: AccuraciesTable = Field(default_factory=AccuraciesTable)
+    tolerances: dict[str, str | float] = {}
     procedure: dict[str, Any] = {}
     imported: ImportedTable = Field(default_factory=ImportedTable)
     calibration: CalibrationTable | None = None

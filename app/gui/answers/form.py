@@ -58,7 +58,7 @@ class _AnswerRow:
             return
         words, tone = _VERDICTS[mark.verdict]
         if mark.verdict != "right":
-            words += "See the answer above." if as_above else mark.message
+            words += "See the comment above." if as_above else mark.message
         self.verdict.show_message(_with_subscripts(words), tone)
 
     def _show_unit(self) -> None:

@@ -22,6 +22,7 @@ from app.gui.common.widgets import ask, column, panel, row, scrolling
 from app.gui.station.banners import Banners
 from app.gui.station.checklist import Checklist
 from app.gui.station.entries import EntryList
+from app.gui.station.pages.answers import AnswersPage
 from app.gui.station.pages.bleeddown import BleeddownPage
 from app.gui.station.pages.calibration import CalibrationPage
 from app.gui.station.pages.finish import FinishPage
@@ -34,13 +35,14 @@ from app.gui.station.rig_panel import RigPanel
 from app.importing import experiment_among
 from app.workflow.controller import Controller
 from app.workflow.readings import NOMINAL_CALIBRATION, alerts
+from app.workflow.room import data_folder
 from app.workflow.simulated_operator import Tour
 from app.workflow.steps import Step, instructions
 from app.workflow.workflow import Workflow
 
 _PAGES = {
     page.step: page
-    for page in (NozzlePage, OrificePage, CalibrationPage, BleeddownPage, FinishPage)
+    for page in (NozzlePage, OrificePage, CalibrationPage, BleeddownPage, FinishPage, AnswersPage)
 }
 _TICK = 80  # ms
 _FRAME = QMargins(0, 32, 0, 0)  # room for the title bar
@@ -365,10 +367,23 @@ class StationWindow(QMainWindow):
             if self.controller is not None:
                 QDesktopServices.openUrl(QUrl.fromLocalFile(self.controller.folder.path.resolve()))
 
+        def check_answers() -> None:
+            from app.gui.answers.window import choose_experiment
+
+            choose_experiment(self, data_folder(self.station.config), self.units)
+
+        def review() -> None:
+            from app.gui.review.launch import ReviewDialog
+
+            ReviewDialog(self, data_folder(self.station.config), self.units).show()
+
         file = self.menuBar().addMenu("&File")
         file.addAction("&Reopen an experiment…", "Ctrl+O", reopen)
         file.addAction("&Import a workbook or old files…", "Ctrl+I", self._choose_import)
         file.addAction("Show its &folder", show_folder)
+        file.addAction("Check &answers…", check_answers)
+        if self.station.config.show_answers:  # a review writes the reports
+            file.addAction("Review a &class…", review)
         file.addAction("&Set up this station…", self.open_setup)
         file.addAction("&Quit", "Ctrl+Q", self.close)
 

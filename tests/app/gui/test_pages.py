@@ -159,7 +159,7 @@ def test_zero_and_negative_pressures_do_not_blank_the_plots(open_station, offset
 def test_a_station_can_hide_the_answers(open_station, example):
     student = open_station(example, station_file=HIDING)
     student.catch_up()
-    for step in list(Step)[1:]:
+    for step in (Step.ANSWERS, *list(Step)[1:-1]):
         student.go_to(step)
         for entries in student.page.findChildren(EntryList):
             student.choose_row(entries.table, 0)

@@ -47,7 +47,7 @@ def test_the_whole_procedure_recovers_the_rigs_settings(open_station, tmp_path, 
     (stick,) = tmp_path.glob("*.zip")
     saved = json.loads(zipfile.ZipFile(stick).read(f"{student.folder.name}/report/results.json"))
     assert saved == gaslab_json("reduce", stick)
-    for step in Step:
+    for step in list(Step)[:-1]:  # the list of answers scrolls
         student.go_to(step)
         bars = [a.verticalScrollBar() for a in window.findChildren(QScrollArea) if a.isVisible()]
         assert not any(bar.maximum() for bar in bars), f"{step} does not fit 1366 × 768"
@@ -159,7 +159,7 @@ def test_the_metric_rig_from_the_window_to_the_review(open_station, tmp_path, ga
     student = open_station(tmp_path / "class" / "team", station_file=text)
     window = student.window
     student.start(pressure="99.63", temperature="22.75")
-    assert window.checklist.steps[1:-1] == [Step.CALIBRATION, Step.BLEEDDOWN, Step.ORIFICE]
+    assert window.checklist.steps[1:-2] == [Step.CALIBRATION, Step.BLEEDDOWN, Step.ORIFICE]
     assert not window.readouts.cards["upstream_pressure"].isVisible()
     student.do_calibration()
     for number in range(1, 5):

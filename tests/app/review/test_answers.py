@@ -57,7 +57,7 @@ def test_the_gradebook_the_classs_mistakes_and_the_feedback(graded, visit, qtbot
         ("0", "1", "wrong"),
         ("0", "0", ""),
     ]
-    assert rows[1]["Mistakes"] == "x and y swapped"
+    assert (rows[1]["Distinct mistakes"], rows[1]["Mistakes"]) == ("1", "x and y swapped")
     assert not any(cell.startswith("=") for row in rows for cell in (*row, *row.values()))
     document = json.loads((out / "review.json").read_text())
     assert document["mistakes"] == [{"cause": "axes-swapped", "teams": [2, 3], "answers": 2}]

@@ -7,6 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
+from app.demo import run_demo
 from reduction.answers import read_answers, saved_answers
 from reduction.answers.files import answers_toml, by_key
 from reduction.experiment import default_procedure
@@ -138,3 +139,13 @@ def test_bad_answers_name_their_cause(gaslab, example, tmp_path, text, cause):
     assert result.exit_code == 2
     assert "ours.toml" in result.stderr
     assert cause in result.stderr
+
+
+def test_a_stations_tolerances_reach_its_experiments(gaslab, tmp_path):
+    station = tmp_path / "station.toml"
+    station.write_text('[procedure]\nparts = ["calibration"]\n[tolerances]\ntransducer_slope = 0.2')
+    folder = run_demo(tmp_path / "demo", config=station)
+    (folder / "answers.toml").write_text("transducer_slope = 1.15")  # the rig's is 1.04
+    assert "1 of 1 right" in gaslab("check", folder).stdout
+    station.write_text("[tolerances]\ntransducer_slop = 0.2")
+    assert "station.toml: unknown key" in gaslab("demo", tmp_path / "b", "--config", station).stderr
