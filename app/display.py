@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # Okabe and Ito's colour-blind-safe palette, less its yellow, which is faint on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+INK, GREY, ALERT = "#1c2630", "#8a949e", "#b3400a"  # of text and fits, of unused data, of warnings
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,14 @@ UNIT_SYSTEMS = {
         gain="kPa/mV",
     ),
 }
+_PRINTED = {"deg": "°", "^2": "²", "^3": "³", "H2O": "H₂O", "Paa": "Pa abs"}
 
 
 def unit_label(unit: str) -> str:
-    """A unit's name as print has it: °F, in²."""
-    return unit.replace("deg", "°").replace("^2", "²").replace("H2O", "H₂O")
+    """A unit's name as print has it: °F, in², kPa abs."""
+    for typed, printed in _PRINTED.items():
+        unit = unit.replace(typed, printed)
+    return unit
 
 
 def format_value(value: float, unit: str = "", digits: int = 4) -> str:

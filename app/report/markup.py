@@ -8,7 +8,7 @@ from markupsafe import Markup, escape
 
 from app import __version__
 from app.display import format_estimate, format_setting, format_value, unit_label
-from app.report.text import SIMULATED_MARK, SUBSCRIPT, counted, printable
+from app.report.text import SIMULATED_MARK, SUBSCRIPT, counted, printable, true_minus
 from reduction.units import from_si
 
 
@@ -35,10 +35,10 @@ def _environment(package: str) -> Environment:
     environment.globals |= {"version": __version__, "simulated_mark": SIMULATED_MARK}
     environment.filters |= {
         "symbols": symbols,
-        "estimate": lambda *given: _true_minus(format_estimate(*given)),
-        "value": lambda *given: _true_minus(format_value(*given)),
+        "estimate": lambda *given: true_minus(format_estimate(*given)),
+        "value": lambda *given: true_minus(format_value(*given)),
         "setting": format_setting,
-        "minus": _true_minus,
+        "minus": true_minus,
         "unit": unit_label,
         "in_unit": from_si,
         "counted": counted,
@@ -46,7 +46,3 @@ def _environment(package: str) -> Environment:
         "css_string": lambda text: "".join(f"\\{ord(c):06x}" for c in printable(text)),
     }
     return environment
-
-
-def _true_minus(number: str) -> str:
-    return number.replace("-", "−")

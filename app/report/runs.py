@@ -15,6 +15,9 @@ from reduction.parts import TankRun, TimeAxisStudy, study_time_axis
 if TYPE_CHECKING:
     from reduction.refined import ModelRun
 
+# For a procedure with many runs, the palette goes on with darker colours from Paul Tol's schemes.
+_COLOURS = (*PALETTE, "#882255", "#999933", "#332288", "#117733", "#AA4499", "#661100", "#44AA99")
+
 
 @dataclass(frozen=True)
 class NamedRun:
@@ -45,7 +48,7 @@ class NamedRun:
 
 def all_runs(results: Results) -> list[NamedRun]:
     labelled = zip(results.outcomes, run_labels(results), strict=True)
-    return [NamedRun(*each, PALETTE[n % len(PALETTE)]) for n, each in enumerate(labelled)]
+    return [NamedRun(*each, _COLOURS[n % len(_COLOURS)]) for n, each in enumerate(labelled)]
 
 
 def used_runs(results: Results) -> list[NamedRun]:

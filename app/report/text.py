@@ -24,6 +24,11 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
+def true_minus(number: str) -> str:
+    """`number` with a minus sign in place of each hyphen."""
+    return number.replace("-", "−")
+
+
 def with_unit(name: str, unit: str) -> str:
     """An axis's or a column's heading."""
     return f"{name} ({unit_label(unit)})" if unit else name

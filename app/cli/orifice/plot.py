@@ -1,14 +1,14 @@
 """Flow against pressure ratio, a curve for each model."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from app.cli.orifice.results import heading
-from app.display import PALETTE, DisplayUnits, unit_label
-from app.report.plotting import save_figure
+from app.display import GREY, PALETTE, DisplayUnits
+from app.report.chart.panel import ACROSS, Panel
+from app.report.plotting import Plot
 from reduction.flow import handout
 from reduction.flow.comparison import Comparison
 from reduction.flow.models import MODELS
@@ -18,42 +18,25 @@ from reduction.units import from_si
 _RATIOS = 1 - np.linspace(1e-3, 1, 101) ** 2
 
 
-def flow_figure(comparison: Comparison, units: DisplayUnits) -> Figure:
+def save_plot(comparison: Comparison, units: DisplayUnits, path: Path) -> None:
+    """Write the figure, in the format that the ending of `path` names."""
+    title = "\n".join(heading(comparison.question, units))
+    Plot("flow", title, "", partial(draw_flows, comparison, units), (3.6,)).save(path)
+
+
+def draw_flows(comparison: Comparison, units: DisplayUnits, panel: Panel) -> None:
     """Each curve holds its model's upstream pressure and bore, and has a dot at its answer."""
-    figure = Figure(figsize=(8, 5.2), layout="constrained")
-    axes = figure.subplots()
+    critical = handout.critical_ratio(comparison.question.orifice.gas.gamma)
     for answer in comparison.answers:
         colour = PALETTE[MODELS.index(answer.model) % len(PALETTE)]
         flow, inside = comparison.curve(answer, _RATIOS)
         shown = from_si(flow, units.mass_flow)
-        axes.plot(_RATIOS, shown, ":", color=colour, linewidth=1.3)
-        solid = np.where(inside, shown, np.nan)
-        axes.plot(_RATIOS, solid, color=colour, linewidth=1.6, label=answer.model.name)
-        point = answer.orifice.ratio, from_si(answer.flow, units.mass_flow)
-        axes.plot(*point, "o", color=colour, markersize=5, clip_on=False, zorder=3)
-    critical = handout.critical_ratio(comparison.question.orifice.gas.gamma)
-    axes.axvline(critical, color="0.6", linewidth=0.8, zorder=0)
-    axes.annotate(
-        f"critical ratio {critical:.3f}",
-        (critical, 0),
-        xytext=(4, 5),
-        textcoords="offset points",
-        color="0.35",
-    )
-    keys = [
-        Line2D([], [], color="0.35", linestyle=":", label="outside the model's range"),
-        Line2D([], [], color="0.35", linestyle="", marker="o", markersize=5, label="this case"),
-    ]
-    axes.legend(handles=axes.get_legend_handles_labels()[0] + keys, loc="lower left")
-    axes.set_title("\n".join(heading(comparison.question, units)), fontsize="medium")
-    axes.set_xlabel("Pressure ratio r, downstream over upstream (upstream pressure held)")
-    axes.set_ylabel(f"Mass flow ({unit_label(units.mass_flow)})")
-    axes.set_xlim(0, 1)
-    axes.set_ylim(bottom=0)
-    axes.grid(color="0.92")
-    return figure
-
-
-def save_plot(comparison: Comparison, units: DisplayUnits, path: Path) -> None:
-    """In the format that the name's ending asks for."""
-    save_figure(flow_figure(comparison, units), path)
+        panel.line(_RATIOS, shown, colour, 1.3, "dotted")
+        panel.line(_RATIOS, np.where(inside, shown, np.nan), colour, 1.6, label=answer.model.name)
+        panel.points(answer.orifice.ratio, from_si(answer.flow, units.mass_flow), colour, 5)
+    panel.line([], [], GREY, 1.3, "dotted", label="outside the model's range")
+    panel.points([], [], GREY, 5, label="this case")
+    panel.line(critical, ACROSS, GREY, 0.8, "dashed", label=f"critical ratio {critical:.3f}")
+    panel.x.low, panel.x.high, panel.y.low = 0, 1, 0
+    panel.x.label("Pressure ratio r, downstream over upstream (upstream pressure held)")
+    panel.y.label("Mass flow", units.mass_flow)

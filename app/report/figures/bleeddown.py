@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.display import DisplayUnits, format_estimate, format_setting, format_span
+from app.display import ALERT, GREY, INK, DisplayUnits, format_estimate, format_setting, format_span
 from app.envelope import decimate
-from app.report.figures.lines import draw_rows, line_text, residual_band
+from app.report.chart.panel import ACROSS, LineStyle, Panel
+from app.report.figures.lines import draw_rows, line_notes, log_pressure_title, residual_band
 from app.report.figures.tank_model import Drawn, draw_residuals, draw_temperatures
-from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note
+from app.report.plotting import Plot
 from app.report.runs import NamedRun, all_runs, modelled_runs, quickest, used_runs
+from app.report.text import true_minus
 from reduction.analysis import Results
 from reduction.arrays import Floats
 from reduction.parts import Run, TankResult
+from reduction.stats import Line
 from reduction.units import from_si
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
     from reduction.refined import ModelRun
 
 _SINCE_START = ("Time since the window's start", "s")
@@ -33,7 +34,7 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
             "pressure-all-runs",
             "Tank pressure, all runs",
             "Every recorded row. Each curve is heavy within its fit window.",
-            partial(_raw, traced, units),
+            partial(_pressures, traced, units),
         )
     if not (tank := results.tank):
         return
@@ -90,95 +91,95 @@ def _near(run: Run, before: float, after: float, units: DisplayUnits) -> tuple[F
     return time[rows], from_si(np.log(run.trace.pressure[rows]), units.log_pressure)
 
 
-def _raw(runs: list[NamedRun], units: DisplayUnits, axes: Axes) -> None:
+def _pressures(runs: list[NamedRun], units: DisplayUnits, panel: Panel) -> None:
     for named in runs:
-        trace, fitted = named.outcome.trace, named.outcome.fitted
+        trace, fitted, colour = named.outcome.trace, named.outcome.fitted, named.colour
         assert trace is not None
         time = trace.time - (fitted.run.window[0] if fitted else trace.time[0])
         gauge = from_si(trace.pressure - trace.ambient_pressure, units.gauge)
         if named.outcome.used:
             used = named.fit.run.used
-            axes.plot(*decimate(time, gauge), color=named.colour, linewidth=0.7)
-            axes.plot(
-                *decimate(time[used], gauge[used]), color=named.colour, lw=1.8, label=named.label
-            )
+            panel.line(*decimate(time, gauge), colour, 0.7)
+            panel.line(*decimate(time[used], gauge[used]), colour, 1.8, label=named.label)
         else:
-            name = f"{named.label}, left out"
-            axes.plot(*decimate(time, gauge), ":", color=named.colour, linewidth=1, label=name)
-    label(axes, _SINCE_START, ("Pressure", units.gauge))
-    legend(axes, "upper right")
+            panel.line(
+                *decimate(time, gauge), colour, 1, "dotted", label=f"{named.label}, left out"
+            )
+    panel.x.label(*_SINCE_START)
+    panel.y.label("Pressure", units.gauge)
 
 
-def _fit(named: NamedRun, units: DisplayUnits, axes: Axes, below: Axes) -> None:
+def _fit(named: NamedRun, units: DisplayUnits, panel: Panel, below: Panel) -> None:
     run, unit = named.fit.run, units.log_pressure
     line, time, level = run.line, run.time, np.log(run.pressure)
-    draw_rows(axes, *_near(run, 0.15 * run.duration, 1.15 * run.duration, units), color=GREY, lw=1)
-    draw_rows(axes, time, from_si(level, unit), color=named.colour, linewidth=2.6, label="readings")
+    draw_rows(panel, *_near(run, 0.15 * run.duration, 1.15 * run.duration, units), GREY, 1)
+    draw_rows(panel, time, from_si(level, unit), named.colour, 2.6, "readings")
     span = np.linspace(0, run.duration, 30)
-    axes.plot(span, from_si(line.at(span), unit), "--", color=INK, lw=1, label="least squares")
-    draw_rows(below, time, level - line.at(time), color=named.colour, linewidth=0.8)
+    panel.line(span, from_si(line.at(span), unit), style="dashed", label="least squares")
+    panel.notes += line_notes(line, "1/s", unit)
+    panel.y.label(log_pressure_title(units))
+    draw_rows(below, time, level - line.at(time), named.colour, 0.8)
     residual_band(below, line, span, span, 1.0)
-    note(axes, line_text(line, "1/s", unit), 0.98, 0.97)
-    label(axes, y=(f"ln P, P in {units.absolute}", ""))
-    label(below, _SINCE_START, ("Residual", ""))
-    legend(axes, "lower left")
+    below.x.label(*_SINCE_START)
+    below.y.label("Residual")
 
 
 def _model(
-    runs: list[tuple[NamedRun, ModelRun]], units: DisplayUnits, axes: Axes, below: Axes
+    runs: list[tuple[NamedRun, ModelRun]], units: DisplayUnits, panel: Panel, below: Panel
 ) -> None:
     drawn = [Drawn(model, named.colour, named.label) for named, model in runs]
-    draw_temperatures(axes, drawn, units)
+    draw_temperatures(panel, drawn, units)
     draw_residuals(below, drawn, units)
-    label(below, ("Time since the valve opened", "s"))
-    legend(axes, "upper right", 2)
+    below.x.label("Time since the valve opened", "s")
 
 
-def _mass(tank: TankResult, runs: list[NamedRun], units: DisplayUnits, axes: Axes) -> None:
+def _mass(tank: TankResult, runs: list[NamedRun], units: DisplayUnits, panel: Panel) -> None:
     for named in runs:
-        slope, single = named.fit.run.line.slope, named.fit.known and len(named.fit.orifices) == 1
+        slope = named.fit.run.line.slope
         time = np.linspace(0, tank.mass.duration(slope), 60)
         mass = from_si(tank.mass.remaining(slope, time), units.mass)
-        style, width = ("-", 1.8) if single else ("--", 1.0)
-        axes.plot(time, mass, style, color=named.colour, linewidth=width, label=named.label)
-    axes.set_xlim(left=0)
+        if named.fit.known and len(named.fit.orifices) == 1:
+            panel.line(time, mass, named.colour, 1.8, label=named.label)
+        else:
+            panel.line(time, mass, named.colour, 1, "dashed", label=named.label)
     start = format_setting(runs[0].fit.procedure.start_pressure, units.gauge)
-    label(axes, (f"Time since {start}", "s"), ("Mass m", units.mass))
-    legend(axes, "upper right")
+    panel.x.low = 0
+    panel.x.label(f"Time since {start}", "s")
+    panel.y.label("Mass m", units.mass)
 
 
-def _k_prime(tank: TankResult, runs: list[NamedRun], units: DisplayUnits, axes: Axes) -> None:
+def _k_prime(tank: TankResult, runs: list[NamedRun], units: DisplayUnits, panel: Panel) -> None:
     mean = tank.k_prime.in_unit(units.k_prime)
     if mean.low is not None and mean.high is not None:
-        axes.axhspan(mean.low, mean.high, color=INK, alpha=0.1, linewidth=0)
-    text = format_estimate(tank.k_prime, units.k_prime).replace("-", "−")
-    axes.axhline(mean.value or 0.0, color=INK, linewidth=1, label=f"mean {text}")
+        panel.band(ACROSS, mean.low, mean.high)
+    text = true_minus(format_estimate(tank.k_prime, units.k_prime))
+    panel.line(ACROSS, mean.value or 0.0, label=f"mean {text}")
     for place, named in enumerate(runs):
-        value = from_si(named.fit.k_prime or 0.0, units.k_prime)
-        axes.plot(place, value, "o", color=named.colour, markersize=7)
-    names = [run.label.replace(" (", "\n(") for run in runs]
-    axes.set_xticks(range(len(runs)), names, size=min(9, 48 / len(runs)))
-    axes.set_xlim(-0.5, len(runs) - 0.5)
-    axes.margins(y=0.25)
-    label(axes, y=("K′", units.k_prime))
-    legend(axes, "upper right")
+        panel.points(place, from_si(named.fit.k_prime or 0.0, units.k_prime), named.colour, 7)
+    panel.x.ticks = {place: _in_lines(run.label) for place, run in enumerate(runs)}
+    panel.x.low, panel.x.high = -0.5, len(runs) - 0.5
+    panel.y.label("K′", units.k_prime)
 
 
-def _time_axis(named: NamedRun, units: DisplayUnits, axes: Axes) -> None:
+def _in_lines(label: str) -> str:
+    """A run's label with each hole, and the run's number, on a line of its own."""
+    return label.replace(" + ", "\n+ ").replace(" (", "\n(")
+
+
+def _time_axis(named: NamedRun, units: DisplayUnits, panel: Panel) -> None:
     run, study = named.fit.run, named.study
     before = study.early.seconds if study.early else 0.0
     span = np.array([-before, 0.6 * run.duration])
-    draw_rows(
-        axes, *_near(run, before + 1e-9, span[1], units), color=GREY, lw=2.6, label="readings"
-    )
-    for line, style, colour, name in (
-        (run.line, "-", INK, "proper fit"),
-        (study.shifted.line, ":", INK, f"clock shifted by {study.shifted.seconds:g} s"),
-        (study.late and study.late.line, "-.", named.colour, "started late"),
-        (study.early and study.early.line, "--", ALERT, "baseline left in"),
-    ):
-        if line:
-            level = from_si(line.at(span), units.log_pressure)
-            axes.plot(span, level, style, color=colour, linewidth=1, label=name)
-    label(axes, _SINCE_START, (f"ln P, P in {units.absolute}", ""))
-    legend(axes, "upper right")
+
+    def draw(line: Line, colour: str, style: LineStyle, name: str) -> None:
+        panel.line(span, from_si(line.at(span), units.log_pressure), colour, 1, style, label=name)
+
+    draw_rows(panel, *_near(run, before + 1e-9, span[1], units), GREY, 2.6, "readings")
+    draw(run.line, INK, "solid", "proper fit")
+    draw(study.shifted.line, INK, "dotted", f"clock shifted by {study.shifted.seconds:g} s")
+    if study.late:
+        draw(study.late.line, named.colour, "dash-dot", "started late")
+    if study.early:
+        draw(study.early.line, ALERT, "dashed", "baseline left in")
+    panel.x.label(*_SINCE_START)
+    panel.y.label(log_pressure_title(units))

@@ -1,37 +1,43 @@
-"""What every figure of a least-squares line shows."""
+"""What the figures of a least-squares line have in common."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
-
-from app.display import format_estimate
+from app.display import INK, DisplayUnits, format_estimate, unit_label
 from app.envelope import decimate
-from app.report.plotting import INK
+from app.report.chart.panel import ACROSS, Panel
+from app.report.text import true_minus
 from reduction.arrays import Floats
 from reduction.stats import Line
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+_MOST_DOTS = 120  # more would run together
 
 
-def draw_rows(axes: Axes, x: Floats, y: Floats, **style: Any) -> None:
-    """Dots while they can be facts apart, and then a line, which is far cheaper."""
-    axes.plot(*decimate(x, y), "o" if len(x) <= 120 else "-", markersize=2.5, **style)
+def draw_rows(
+    panel: Panel, x: Floats, y: Floats, colour: str, width: float, label: str | None = None
+) -> None:
+    """Draw a few rows as dots, and many as a line of this `width`."""
+    if len(x) <= _MOST_DOTS:
+        panel.points(x, y, colour, 2.5, label=label)
+    else:
+        panel.line(*decimate(x, y), colour, width, label=label)
 
 
 def residual_band(
-    axes: Axes, line: Line, x: Floats, shown_x: Floats, scale: float | Floats
+    panel: Panel, line: Line, x: Floats, shown_x: Floats, scale: float | Floats
 ) -> None:
-    """The line as zero, within its confidence band."""
-    axes.axhline(0, color=INK, linewidth=0.8)
+    """Draw the line as zero, within its confidence band."""
+    panel.line(ACROSS, 0, INK, 0.8)
     if line.points > 2:
         band = line.band(x) * scale
-        axes.fill_between(shown_x, -band, band, color=INK, alpha=0.14, linewidth=0)
+        panel.band(shown_x, -band, band)
 
 
-def line_text(line: Line, slope_unit: str, intercept_unit: str) -> list[str]:
+def line_notes(line: Line, slope_unit: str, intercept_unit: str) -> list[str]:
+    """The line's results, to stand above its panel."""
     return [
-        f"slope = {format_estimate(line.slope_estimate, slope_unit)}",
-        f"intercept = {format_estimate(line.intercept_estimate, intercept_unit)}",
+        true_minus(f"slope = {format_estimate(line.slope_estimate, slope_unit)}"),
+        true_minus(f"intercept = {format_estimate(line.intercept_estimate, intercept_unit)}"),
         f"R² = {line.r_squared:.5f}, {line.points:,} points",
     ]
+
+
+def log_pressure_title(units: DisplayUnits) -> str:
+    return f"ln P, P in {unit_label(units.absolute)}"

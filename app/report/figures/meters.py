@@ -1,31 +1,27 @@
 """Figures of the nozzle, the orifice meter and the transducer."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
 from itertools import cycle
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.display import PALETTE, DisplayUnits, format_value
-from app.report.figures.lines import line_text, residual_band
-from app.report.plotting import ALERT, GREY, INK, Plot, label, legend, note
+from app.display import ALERT, GREY, INK, PALETTE, DisplayUnits, format_value, unit_label
+from app.report.chart.panel import MARKERS, LineStyle, Marker, Panel
+from app.report.figures.lines import line_notes, residual_band
+from app.report.plotting import Plot
 from app.report.published import CHART, across_readings
 from reduction.analysis import Results
+from reduction.arrays import Flags
 from reduction.parts import Calibration, NozzleCalibration, NozzleResult, OrificeMeterResult
 from reduction.units import from_si
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_CURVES = {
-    "ISO 5167": ("ISO 5167, corner taps", "-", INK, 1),
-    "Bean": ("Bean (1929), flange taps", "--", INK, 1),
-    "Miller": ("Miller (1996), flange taps", "-.", GREY, 1),
-    "Hollingshead": ("Hollingshead (2011), β 0.5 to 0.7", ":", GREY, 1.3),
-    CHART: (CHART, "-", PALETTE[2], 2),
+_CURVES: dict[str, tuple[str, LineStyle, str, float]] = {
+    "ISO 5167": ("ISO 5167, corner taps", "solid", INK, 1),
+    "Bean": ("Bean (1929), flange taps", "dashed", INK, 1),
+    "Miller": ("Miller (1996), flange taps", "dash-dot", GREY, 1),
+    "Hollingshead": ("Hollingshead (2011), β 0.5 to 0.7", "dotted", GREY, 1.3),
+    CHART: (CHART, "solid", PALETTE[2], 2),
 }
 
 
@@ -66,110 +62,98 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
         )
 
 
-def _sweeps(nozzle: NozzleResult, units: DisplayUnits, axes: Axes) -> None:
-    for sweep, colour, marker in zip(nozzle.sweeps, cycle(PALETTE), cycle("os^v"), strict=False):
+def _sweeps(nozzle: NozzleResult, units: DisplayUnits, panel: Panel) -> None:
+    for sweep, colour, marker in zip(nozzle.sweeps, cycle(PALETTE), cycle(MARKERS[:4])):
+        critical = sweep.critical_back_pressure.in_unit(units.gauge)
+        name = f"P₁ = {format_value(sweep.upstream_pressure.value or 0.0, units.gauge, 3)}"
+        if critical.value is not None:
+            name += f", critical P₂ = {critical.value:.1f} {unit_label(units.gauge)}"
         back = from_si(sweep.back_pressure, units.gauge)
-        name = format_value(sweep.upstream_pressure.value or 0.0, units.gauge, 3)
         flow = from_si(sweep.readings.flow, units.flow)
-        axes.plot(back, flow, marker, color=colour, markersize=3.5, label=f"P₁ = {name}")
+        panel.points(back, flow, colour, 3.5, marker, label=name)
         upstream = sweep.readings.upstream.mean()
         ratios = np.linspace(sweep.readings.back.min(), sweep.readings.back.max(), 200) / upstream
         along = from_si(ratios * upstream - sweep.ambient_pressure, units.gauge)
-        axes.plot(along, from_si(sweep.critical.flow_at(ratios), units.flow), color=colour, lw=1)
-        critical = sweep.critical_back_pressure.in_unit(units.gauge)
+        panel.line(along, from_si(sweep.critical.flow_at(ratios), units.flow), colour)
         if critical.value is not None:
             level = from_si(sweep.critical.choked_flow, units.flow)
-            axes.plot(np.array([critical.low, critical.high], float), [level] * 2, "|-", color=INK)
-            axes.plot(critical.value, level, "D", color=INK, markerfacecolor="white")
-            place = (critical.value, level)
-            axes.annotate(
-                f"{critical.value:.1f}",
-                place,
-                (0, 6),
-                textcoords="offset points",
-                ha="center",
-                size=8,
-            )
+            limits = np.array([critical.low, critical.high], float)
+            panel.line(limits, level, width=1.3)
+            panel.points(limits, level, marker="tick")
+            panel.points(critical.value, level, marker="diamond", hollow=True)
     points = nozzle.points
     if points.excluded.any():
         back = from_si(points.back_pressure[points.excluded], units.gauge)
         flow = from_si(points.flow[points.excluded], units.flow)
-        axes.plot(back, flow, "x", color=GREY, label="excluded")
-    axes.set_ylim(0, 1.06 * max(axes.get_ylim()[1], 1e-9))
-    label(axes, ("Back pressure P₂", units.gauge), ("Flow Q_DFM", units.flow))
-    legend(axes, "lower left", 2)
+        panel.points(back, flow, GREY, marker="cross", label="excluded")
+    panel.y.low = 0
+    panel.x.label("Back pressure P₂", units.gauge)
+    panel.y.label("Flow Q_DFM", units.flow)
 
 
 def _flow_line(
-    calibration: NozzleCalibration, units: DisplayUnits, axes: Axes, below: Axes
+    calibration: NozzleCalibration, units: DisplayUnits, panel: Panel, below: Panel
 ) -> None:
     scale, line = from_si(1.0, units.mass_flow), calibration.line
     x, y = np.array([(p.nozzle_mass_flow, p.meter_mass_flow) for p in calibration.points]).T
     span = np.linspace(0.92 * x.min(), 1.04 * x.max(), 50)
-    axes.plot(span * scale, span * scale, "--", color=GREY, linewidth=1, label="equal flows")
+    panel.line(span * scale, span * scale, GREY, style="dashed", label="equal flows")
     if line:
         fitted = line.at(span) * scale
-        axes.plot(span * scale, fitted, color=INK, linewidth=1, label="least squares")
+        panel.line(span * scale, fitted, label="least squares")
         if line.points > 2:
             band = line.band(span) * scale
-            axes.fill_between(
-                span * scale, fitted - band, fitted + band, color=INK, alpha=0.14, lw=0
-            )
+            panel.band(span * scale, fitted - band, fitted + band)
         residual_band(below, line, span, span * scale, 100 / span)
-        note(axes, line_text(line, "", units.mass_flow), 0.98, 0.04)
+        panel.notes += line_notes(line, "", units.mass_flow)
     residuals = 100 * (y - (line.at(x) if line else x)) / x
-    for origin, style, colour in (("sweep", "o", PALETTE[0]), ("orifice meter", "s", PALETTE[1])):
+    for origin, colour, marker in zip(("sweep", "orifice meter"), PALETTE, MARKERS, strict=False):
         own = np.array([point.origin == origin for point in calibration.points])
         if own.any():
-            axes.plot(x[own] * scale, y[own] * scale, style, color=colour, label=f"{origin} points")
-            below.plot(x[own] * scale, residuals[own], style, color=colour)
-    label(axes, y=("W_DFM", units.mass_flow))
-    label(below, ("W_CFN", units.mass_flow), ("Residual", "%"))
-    legend(axes, "upper left")
+            flows, name = x[own] * scale, f"{origin} points"
+            panel.points(flows, y[own] * scale, colour, marker=marker, label=name)
+            below.points(flows, residuals[own], colour, marker=marker)
+    panel.y.label("W_DFM", units.mass_flow)
+    below.x.label("W_CFN", units.mass_flow)
+    below.y.label("Residual", "%")
 
 
-def _coefficients(meter: OrificeMeterResult, results: Results, axes: Axes) -> None:
+def _coefficients(meter: OrificeMeterResult, results: Results, panel: Panel) -> None:
+    x, y = np.array([(point.reynolds, point.discharge_coefficient) for point in meter.points]).T
     published = across_readings(meter, results.experiment)
     for source, curve in published.curves.items():
         name, style, colour, width = _CURVES[source]
-        axes.plot(published.reynolds, curve, style, color=colour, linewidth=width, label=name)
-    x, y = np.array([(point.reynolds, point.discharge_coefficient) for point in meter.points]).T
-    axes.plot(x, y, "o", color=PALETTE[0], markersize=6, label="by the handout's method")
-    if results.refined and (better := results.refined.orifice):
-        limits = [point.discharge_coefficient for point in better]
+        panel.line(published.reynolds, curve, colour, width, style, label=name)
+    panel.points(x, y, PALETTE[0], 6, label="by the handout's method")
+    if results.refined and (refined := results.refined.orifice):
+        x, colour = np.array([point.reynolds for point in refined]), PALETTE[1]
+        limits = [point.discharge_coefficient for point in refined]
         low, y, high = np.array([(c.low, c.value, c.high) for c in limits], float).T
-        axes.errorbar(
-            [point.reynolds for point in better],
-            y,
-            (y - low, high - y),
-            fmt="s",
-            color=PALETTE[1],
-            markerfacecolor="white",
-            linewidth=1,
-            capsize=2,
-            label="refined, with 95% limits",
-        )
-    low, high = axes.get_ylim()
-    axes.set_ylim(min(low, 0.58), max(high + 0.45 * (high - low), 0.66))
-    label(axes, ("Reynolds number on the bore", ""), ("Discharge coefficient C_d", ""))
-    legend(axes, "upper left", 2)
+        panel.error_bars(x, low, high, colour)
+        panel.points([*x, *x], [*low, *high], colour, marker="cap")
+        panel.points(x, y, colour, marker="square", hollow=True, label="refined, with 95% limits")
+    panel.y.include([0.59, 0.65])  # or a small difference would look large
+    panel.x.label("Reynolds number on the bore")
+    panel.y.label("Discharge coefficient C_d")
 
 
-def _transducer(calibration: Calibration, units: DisplayUnits, axes: Axes, below: Axes) -> None:
+def _transducer(calibration: Calibration, units: DisplayUnits, panel: Panel, below: Panel) -> None:
     points, line, scale = calibration.points, calibration.line, from_si(1.0, units.pressure_step)
     span, signal = np.linspace(*calibration.signal_range, 50), from_si(points.signal, "mV")
-    axes.plot(from_si(span, "mV"), line.at(span) * scale, color=INK, lw=1, label="least squares")
+    panel.line(from_si(span, "mV"), line.at(span) * scale, label="least squares")
     residual_band(below, line, span, from_si(span, "mV"), scale)
-    for own, style, colour, name in (
-        (~points.excluded & ~calibration.doubtful, "o", PALETTE[0], "readings"),
-        (calibration.doubtful, "s", ALERT, "doubtful, but used"),
-        (points.excluded, "x", GREY, "excluded"),
-    ):
+    groups: dict[str, tuple[Flags, str, Marker]] = {
+        "readings": (~points.excluded & ~calibration.doubtful, PALETTE[0], "circle"),
+        "doubtful, but used": (calibration.doubtful, ALERT, "square"),
+        "excluded": (points.excluded, GREY, "cross"),
+    }
+    for name, (own, colour, marker) in groups.items():
         if own.any():
-            axes.plot(signal[own], points.pressure[own] * scale, style, color=colour, label=name)
-            if name != "excluded":
-                below.plot(signal[own], calibration.residuals[own] * scale, style, color=colour)
-    note(axes, line_text(line, units.gain, units.gauge), 0.98, 0.04)
-    label(axes, y=("Pressure", units.gauge))
-    label(below, ("Signal", "mV"), ("Residual", units.pressure_step))
-    legend(axes, "upper left")
+            pressures = points.pressure[own] * scale
+            panel.points(signal[own], pressures, colour, marker=marker, label=name)
+        used = own & ~points.excluded
+        below.points(signal[used], calibration.residuals[used] * scale, colour, marker=marker)
+    panel.notes += line_notes(line, units.gain, units.gauge)
+    panel.y.label("Pressure", units.gauge)
+    below.x.label("Signal", "mV")
+    below.y.label("Residual", units.pressure_step)

@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from app.display import DisplayUnits
-from app.report.plotting import GREY, label
+from app.display import GREY, DisplayUnits
+from app.report.chart.panel import Panel
 from reduction.units import from_si
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
     from reduction.refined import ModelRun
 
 
@@ -24,29 +22,30 @@ class Drawn(NamedTuple):
     opened: float = 0.0
 
 
-def draw_temperatures(axes: Axes, runs: Sequence[Drawn], units: DisplayUnits) -> None:
+def draw_temperatures(panel: Panel, runs: Sequence[Drawn], units: DisplayUnits) -> None:
     """The model's gas temperature, and any thermometer's readings beside what it should read."""
     unit = units.temperature
     for model, colour, name, opened in runs:
-        axes.plot(opened + model.time, from_si(model.temperature, unit), color=colour, label=name)
+        panel.line(opened + model.time, from_si(model.temperature, unit), colour, 1.3, label=name)
         if probe := model.thermometer:
             time, every = opened + probe.time, 1 + len(probe.time) // 60
-            axes.plot(time[::every], from_si(probe.reading[::every], unit), ".", color=colour, ms=3)
+            panel.points(time[::every], from_si(probe.reading[::every], unit), colour, 1.5)
             if probe.model_reading is not None:
-                axes.plot(time, from_si(probe.model_reading, unit), "--", color=colour, lw=0.8)
+                panel.line(time, from_si(probe.model_reading, unit), colour, 0.8, "dashed")
     probes = [run.model.thermometer for run in runs if run.model.thermometer]
     if probes:
         unused = "" if any(probe.used for probe in probes) else ", not used"
-        axes.plot([], [], ".", color=GREY, ms=3, label=f"thermometer{unused}")
+        panel.points([], [], GREY, 1.5, label=f"thermometer{unused}")
     if any(probe.used for probe in probes):
-        axes.plot([], [], "--", color=GREY, lw=0.8, label="model of the thermometer")
-    label(axes, y=("Gas in the tank", unit))
+        panel.line([], [], GREY, 0.8, "dashed", label="model of the thermometer")
+    panel.y.label("Gas in the tank", unit)
 
 
-def draw_residuals(axes: Axes, runs: Sequence[Drawn], units: DisplayUnits) -> None:
+def draw_residuals(panel: Panel, runs: Sequence[Drawn], units: DisplayUnits) -> None:
     """Measured less modelled pressure."""
     for model, colour, _, opened in runs:
-        residuals = from_si(model.residuals, units.pressure_step)
-        style = "-" if len(residuals) > 60 else ".-"
-        axes.plot(opened + model.time, residuals, style, color=colour, lw=0.5, alpha=0.8)
-    label(axes, y=("Less model", units.pressure_step))
+        time, residuals = opened + model.time, from_si(model.residuals, units.pressure_step)
+        panel.line(time, residuals, colour, 0.5, opacity=0.8)
+        if len(residuals) <= 60:
+            panel.points(time, residuals, colour, 2)
+    panel.y.label("Residual of the model", units.pressure_step)

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from app.cli.orifice.plot import flow_figure
+from app.cli.orifice.plot import draw_flows
 from app.display import UNIT_SYSTEMS
+from app.report.chart.panel import Panel
 from reduction.flow.comparison import Question, compare
 from reduction.flow.models import Orifice
 
@@ -180,8 +181,11 @@ def test_json_writes_no_file(gaslab_json, tmp_path):
 def test_each_curve_passes_through_its_answer_and_is_solid_only_in_range():
     orifice = Orifice(0.03, 7e5, 5.6e5, 295.0, 0.15)
     comparison = compare(Question(orifice, "discharge_coefficient", flow=0.65))
-    lines = flow_figure(comparison, UNIT_SYSTEMS["si"]).axes[0].lines
-    dotted = [line.get_xydata()[::-1].T for line in lines if line.get_linestyle() == ":"]
-    assert [np.interp(0.8, *curve) for curve in dotted] == approx([650] * 7, rel=1e-3)
-    r, flow = next(line for line in lines if line.get_label() == "ISO 5167").get_data()
+    draw_flows(comparison, UNIT_SYSTEMS["si"], panel := Panel())
+    curves = [shape for shape in panel.shapes if len(shape.outline) > 100]
+    dotted = [curve.outline[::-1].T for curve in curves if curve.dashes]
+    assert [np.interp(0.8, *curve) for curve in dotted] == approx([650] * len(dotted), rel=1e-3)
+    assert len(dotted) == len(comparison.answers) >= 7
+    solid = [curve.outline.T for curve in curves if not curve.dashes]
+    r, flow = solid[[entry.text for entry in panel.legend].index("ISO 5167")]
     assert (np.isfinite(flow) == (r >= 0.75))[r < 0.99].all()
