@@ -33,7 +33,7 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
         yield Plot(
             "pressure-all-runs",
             "Tank pressure, all runs",
-            "Every recorded row. Each curve is heavy within its fit window.",
+            "Every recorded row that is not set aside. Each curve is heavy within its fit window.",
             partial(_pressures, traced, units),
         )
     if not (tank := results.tank):
@@ -85,9 +85,10 @@ def plots(results: Results, units: DisplayUnits) -> Iterator[Plot]:
 
 
 def _near(run: Run, before: float, after: float, units: DisplayUnits) -> tuple[Floats, Floats]:
-    """t and ln P of every row in a span of seconds around the window's start."""
+    """t and ln P of the rows in a span of seconds around the window's start, less wild ones."""
     time = run.trace.time - run.window[0]
     rows = (time >= -before) & (time <= after) & (run.trace.pressure > 0.5 * run.pressure.min())
+    rows &= ~run.set_aside
     return time[rows], from_si(np.log(run.trace.pressure[rows]), units.log_pressure)
 
 
@@ -98,8 +99,8 @@ def _pressures(runs: list[NamedRun], units: DisplayUnits, panel: Panel) -> None:
         time = trace.time - (fitted.run.window[0] if fitted else trace.time[0])
         gauge = from_si(trace.pressure - trace.ambient_pressure, units.gauge)
         if named.outcome.used:
-            used = named.fit.run.used
-            panel.line(*decimate(time, gauge), colour, 0.7)
+            used, shown = named.fit.run.used, ~named.fit.run.set_aside
+            panel.line(*decimate(time[shown], gauge[shown]), colour, 0.7)
             panel.line(*decimate(time[used], gauge[used]), colour, 1.8, label=named.label)
         else:
             panel.line(

@@ -108,6 +108,6 @@ def _draw(
         residual_band(below, line, span, start + span, 1.0)
     top.y.label("Pressure", units.absolute)
     middle.y.label(log_pressure_title(units))
-    below.y.label("Residual of the line")
+    below.y.label("Line residual")
     since = f"Time since {origin:.12g} s" if origin else "Time"
     below.x.label(f"{since} on the file's clock", "s")

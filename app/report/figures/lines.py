@@ -1,10 +1,12 @@
-"""What the figures of a least-squares line have in common."""
+"""What the figures of readings and fitted lines have in common."""
 
-from app.display import INK, DisplayUnits, format_estimate, unit_label
+import numpy as np
+
+from app.display import ALERT, GREY, INK, DisplayUnits, format_estimate, unit_label
 from app.envelope import decimate
 from app.report.chart.panel import ACROSS, Panel
 from app.report.text import true_minus
-from reduction.arrays import Floats
+from reduction.arrays import Flags, Floats
 from reduction.stats import Line
 
 _MOST_DOTS = 120  # more would run together
@@ -18,6 +20,21 @@ def draw_rows(
         panel.points(x, y, colour, 2.5, label=label)
     else:
         panel.line(*decimate(x, y), colour, width, label=label)
+
+
+def draw_unused(panel: Panel, x: Floats, y: Floats, excluded: Flags, set_aside: Flags) -> None:
+    """Draw the readings that no fit uses as crosses. Call it after all else is drawn.
+
+    A wild one would squeeze the rest into a corner, so the legend only counts it.
+    """
+    near = np.ones(len(x), bool)
+    for values, (low, high) in ((x, panel.x.limits), (y, panel.y.limits)):
+        near &= np.abs(values - (low + high) / 2) <= high - low
+    for name, rows, colour in (("excluded", excluded, GREY), ("set aside", set_aside, ALERT)):
+        if rows.any():
+            far = np.count_nonzero(rows & ~near)
+            label = f"{name} ({far} off the scale)" if far else name
+            panel.points(x[rows & near], y[rows & near], colour, marker="cross", label=label)
 
 
 def residual_band(

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.display import ALERT, GREY, INK, PALETTE, DisplayUnits, format_value, unit_label
 from app.report.chart.panel import MARKERS, LineStyle, Marker, Panel
-from app.report.figures.lines import line_notes, residual_band
+from app.report.figures.lines import draw_unused, line_notes, residual_band
 from app.report.plotting import Plot
 from app.report.published import CHART, across_readings
 from reduction.analysis import Results
@@ -82,11 +82,9 @@ def _sweeps(nozzle: NozzleResult, units: DisplayUnits, panel: Panel) -> None:
             panel.points(limits, level, marker="tick")
             panel.points(critical.value, level, marker="diamond", hollow=True)
     points = nozzle.points
-    if points.excluded.any():
-        back = from_si(points.back_pressure[points.excluded], units.gauge)
-        flow = from_si(points.flow[points.excluded], units.flow)
-        panel.points(back, flow, GREY, marker="cross", label="excluded")
+    back, flow = from_si(points.back_pressure, units.gauge), from_si(points.flow, units.flow)
     panel.y.low = 0
+    draw_unused(panel, back, flow, points.excluded, nozzle.set_aside)
     panel.x.label("Back pressure P₂", units.gauge)
     panel.y.label("Flow Q_DFM", units.flow)
 
@@ -142,17 +140,16 @@ def _transducer(calibration: Calibration, units: DisplayUnits, panel: Panel, bel
     span, signal = np.linspace(*calibration.signal_range, 50), from_si(points.signal, "mV")
     panel.line(from_si(span, "mV"), line.at(span) * scale, label="least squares")
     residual_band(below, line, span, from_si(span, "mV"), scale)
-    groups: dict[str, tuple[Flags, str, Marker]] = {
-        "readings": (~points.excluded & ~calibration.doubtful, PALETTE[0], "circle"),
-        "doubtful, but used": (calibration.doubtful, ALERT, "square"),
-        "excluded": (points.excluded, GREY, "cross"),
-    }
-    for name, (own, colour, marker) in groups.items():
-        if own.any():
-            pressures = points.pressure[own] * scale
-            panel.points(signal[own], pressures, colour, marker=marker, label=name)
-        used = own & ~points.excluded
-        below.points(signal[used], calibration.residuals[used] * scale, colour, marker=marker)
+    pressure, residuals = points.pressure * scale, calibration.residuals * scale
+
+    def draw(rows: Flags, colour: str, marker: Marker, name: str) -> None:
+        if rows.any():
+            panel.points(signal[rows], pressure[rows], colour, marker=marker, label=name)
+            below.points(signal[rows], residuals[rows], colour, marker=marker)
+
+    draw(calibration.used & ~calibration.doubtful, PALETTE[0], "circle", "readings")
+    draw(calibration.used & calibration.doubtful, ALERT, "square", "doubtful, but used")
+    draw_unused(panel, signal, pressure, points.excluded, calibration.set_aside)
     panel.notes += line_notes(line, units.gain, units.gauge)
     panel.y.label("Pressure", units.gauge)
     below.x.label("Signal", "mV")

@@ -48,4 +48,4 @@ def draw_residuals(panel: Panel, runs: Sequence[Drawn], units: DisplayUnits) -> 
         panel.line(time, residuals, colour, 0.5, opacity=0.8)
         if len(residuals) <= 60:
             panel.points(time, residuals, colour, 2)
-    panel.y.label("Residual of the model", units.pressure_step)
+    panel.y.label("Model residual", units.pressure_step)

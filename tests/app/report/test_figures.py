@@ -16,6 +16,8 @@ from app.display import PALETTE, UNIT_SYSTEMS
 from app.report.chart.drawing import Box, Shape, Text
 from app.report.figures import report_plots
 from app.report.plotting import Plot
+from reduction.analysis import reduce_experiment
+from tests.app.report.editing import keep_parts
 
 TEXT_BOXES = """() => [...document.querySelectorAll("text")].map(text => {
     const box = text.getBoundingClientRect();  // in pixels, of which 4 are 3 points
@@ -135,3 +137,15 @@ def test_symbols_get_subscripts_and_a_users_text_stays_as_it_is():
     assert ["C", "d", " of air"] in shown
     assert [name] in shown
     assert plot_of(draw, title="C_d of air").render(("svg", "png", "pdf")) == files
+
+
+def test_a_wild_reading_is_counted_and_does_not_set_the_scale(example):
+    keep_parts(example, "calibration")
+    table = example / "calibration.csv"
+    *rows, last = table.read_text().splitlines()
+    pressure, signal = last.split(",")[:2]
+    table.write_text("\n".join([*rows, f"{10 * float(pressure)},{signal}"]))
+    (plot,) = report_plots(reduce_experiment(example), UNIT_SYSTEMS["lab"])
+    shown = texts(plot.drawing())
+    assert "set aside (1 off the scale)" in [text.text for text in shown]
+    assert max(float(t.text.replace("−", "-")) for t in shown if t.anchor == 1) < 100
