@@ -11,14 +11,18 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from app.disk import DiskError
 from app.display import DisplayUnits
 from app.folder import ExperimentFolder, Part, save_zip
 from app.workflow.readings import NOMINAL_CALIBRATION
+from app.workflow.thinning import ThinnedResults, thinned
 from reduction import InputError
 from reduction.analysis import Results, reduce_experiment
+
+if TYPE_CHECKING:
+    from app.report import Headline
 
 _log = logging.getLogger(__name__)
 
@@ -61,7 +65,8 @@ class BackgroundTasks:
 
     def __init__(self, folder: ExperimentFolder, reducer: Executor | None = None) -> None:
         """`reducer` runs the reductions. By default it is a second process."""
-        self.results: Results | None = None
+        self.results: Results | None = None  # with long traces thinned
+        self.headlines: dict[DisplayUnits, list[Headline]] = {}
         self.fault: DiskError | None = None  # why the last change is not on the disk
         self.problem: str | None = None  # why the saved files cannot be reduced
         self.points_reduced = dict.fromkeys(Part, 0)  # how many rows `results` takes in
@@ -69,7 +74,7 @@ class BackgroundTasks:
         self._folder = folder
         self._reducer = reducer or _reducing_process()
         self._saving: Future[None] | None = None
-        self._reducing: Future[Results] | None = None
+        self._reducing: Future[ThinnedResults] | None = None
         self._saving_to = folder.path
         self._overdue_at = self._retry_at = 0.0
         self._revision = -1  # of the folder, when the last reduction began
@@ -125,7 +130,7 @@ class BackgroundTasks:
             return False
         reducing, self._reducing = self._reducing, None
         try:
-            self.results, self.problem = reducing.result(), None
+            (self.results, self.headlines), self.problem = reducing.result(), None
             self.points_reduced = self._points_submitted
         except (InputError, OSError, BrokenProcessPool) as error:
             if self._revision == self._folder.revision:  # else a file changed while it was read
@@ -140,8 +145,8 @@ class BackgroundTasks:
             return self._reducer.submit(work, *arguments)
 
 
-def _reduce(folder: Path) -> Results:
-    return reduce_experiment(folder, refined=False, stand_in=NOMINAL_CALIBRATION)
+def _reduce(folder: Path) -> ThinnedResults:
+    return thinned(reduce_experiment(folder, refined=False, stand_in=NOMINAL_CALIBRATION))
 
 
 def _finish(folder: Path, units: DisplayUnits | None, zip_path: Path | None) -> Finished:

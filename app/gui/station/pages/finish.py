@@ -1,6 +1,5 @@
 """The last page: whether the data are good, and how to take them home."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
@@ -13,6 +12,8 @@ from app.gui.station.pages.page import Page, show
 from app.workflow.finish import FinishGuide
 from app.workflow.steps import Step
 from app.workflow.workflow import Workflow
+
+_ITEMS_OF_THE_TANK = range(5, 10)  # of the handout's analysis
 
 
 class FinishPage(Page):
@@ -45,17 +46,15 @@ class FinishPage(Page):
             widget.setVisible(self.controller.show_answers)
 
     def show_results(self) -> None:
-        from app.report import headlines
-
         controller, results = self.controller, self.controller.results
         self.headlines.clear()
         self.warnings.clear()
         if results is None:
             return
-        if not all(map(controller.is_final, results.outcomes)):
-            results = replace(results, tank=None)
-        for line in headlines(results, self.units) if controller.show_answers else ():
-            self.headlines.addTopLevelItem(QTreeWidgetItem([line.name, line.text]))
+        calibrated = all(map(controller.is_final, results.outcomes))
+        for line in controller.background.headlines[self.units] if controller.show_answers else ():
+            if calibrated or line.item not in _ITEMS_OF_THE_TANK:
+                self.headlines.addTopLevelItem(QTreeWidgetItem([line.name, line.text]))
         self.warnings.addItems(self.guide.warnings() or ["Nothing looks wrong."])
 
     def show_live(self) -> None:
