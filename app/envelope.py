@@ -59,6 +59,14 @@ def decimate(times: Floats, values: Floats) -> tuple[Floats, Floats]:
     return envelope.outline()
 
 
+def extreme_rows(values: Floats, bins: int = 2000) -> np.ndarray:
+    """The row numbers, in order, of the lowest and the highest value in each of `bins` parts."""
+    width = len(values) // bins + 1
+    table = np.pad(values, (0, -len(values) % width), "edge").reshape(-1, width)
+    starts = np.arange(len(table)) * width
+    return np.union1d(starts + table.argmin(axis=1), starts + table.argmax(axis=1))
+
+
 def _merged(bins: Floats, starts: np.ndarray) -> Floats:
     if not len(bins):
         return bins
