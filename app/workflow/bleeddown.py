@@ -67,6 +67,24 @@ class BleeddownGuide(TableGuide):
             self._fit = cues.running_fit(*self._sound_curve(run), self.controller.ambient_pressure)
         return self._fit
 
+    @property
+    def cue(self) -> Cue:
+        """The stage that the prompt is about, in typed runs too."""
+        run = self.logbook.run
+        if run is None:
+            return Cue.FILL if self.tank.pressure is None else self._cue_before_run()
+        if run.stopped:
+            return Cue.CLOSED
+        if isinstance(run, TypedRun):
+            if not run.rows:
+                return Cue.COOLING if run.elapsed < self.tank.cooling_wait else Cue.OPEN
+            return {0: Cue.CLOSE, 1: Cue.NEARLY}.get(len(self._marks_left(run)), Cue.BLEEDING)
+        if self._cue is not Cue.OPEN:
+            return self._cue
+        if (before := self._cue_before_run()) is not Cue.RECORD:
+            return before
+        return Cue.NOT_FALLING if run.elapsed - self._ready_at > _SLOW_TO_OPEN else Cue.OPEN
+
     def choose(self, orifices: Orifices) -> None:
         """Sets the orifices of the next run."""
         self.orifices = orifices
@@ -315,12 +333,7 @@ class BleeddownGuide(TableGuide):
         return bool(pressures[-1] <= self.procedure.closing_pressure)
 
     def _recorded_prompt(self, run: ActiveRun) -> Message:
-        cue = self._cue
-        if cue is Cue.OPEN:
-            if (before := self._cue_before_run()) is not Cue.RECORD:
-                cue = before
-            elif run.elapsed - self._ready_at > _SLOW_TO_OPEN:
-                cue = Cue.NOT_FALLING
+        cue = self.cue
         message = self._words(cue)
         if cue is Cue.BLEEDING and (pace := self._unexpected_pace(run)):
             label = self.procedure.label(run.orifices)
@@ -341,24 +354,29 @@ class BleeddownGuide(TableGuide):
         slowest, fastest = _USUAL_EARLY_SLOPE
         return "fast" if ratio > fastest else "slowly" if ratio < slowest else ""
 
+    def _marks_left(self, run: TypedRun) -> list[float]:
+        """The pressures at which the gauge is still to be read."""
+        rows, marks = (
+            self._plausible_readings(run),
+            cues.gauge_marks(self.procedure, self.units.gauge),
+        )
+        if not rows:
+            return marks
+        marks = [mark for mark in marks if mark < rows[-1].pressure - 0.2 * self.procedure.margin]
+        odd = run.rows - 1 - run.readings.rows.index(rows[-1])  # each has used up a mark
+        return marks[min(odd, len(marks) - 1) :]
+
     def _typed_prompt(self, run: TypedRun) -> Message:
-        if not run.rows and (wait := self.tank.cooling_wait - run.elapsed) > 0:
-            return self._words(Cue.COOLING, wait)
-        rows, unit = self._plausible_readings(run), self.units.gauge
-        lowest = rows[-1].pressure if rows else math.inf
-        marks = cues.gauge_marks(self.procedure, unit)
-        marks = [mark for mark in marks if mark < lowest - 0.2 * self.procedure.margin]
-        if rows and marks:  # each odd row at the end has used up a mark
-            odd = run.rows - 1 - run.readings.rows.index(rows[-1])
-            marks = marks[min(odd, len(marks) - 1) :]
-        valves = cues.valve_names(self.procedure, run.orifices)
-        if not marks:
+        cue, valves = self.cue, cues.valve_names(self.procedure, run.orifices)
+        if cue is Cue.COOLING:
+            return self._words(cue, self.tank.cooling_wait - run.elapsed)
+        if cue is Cue.CLOSE:
             return Message(f"CLOSE {valves} now, and press Stop.", "bad")
-        number = format_setting(marks[0], unit).partition(" ")[0]
+        number = format_setting(self._marks_left(run)[0], self.units.gauge).partition(" ")[0]
         action = f"Type {number}, and press Enter as the needle passes it."
-        if not run.rows:
+        if cue is Cue.OPEN:
             return Message(f"Close 3B and open {valves}. {action}")
-        return Message(f"{action} Then close {valves}." if len(marks) == 1 else action)
+        return Message(f"{action} Then close {valves}." if cue is Cue.NEARLY else action)
 
     def _done(self) -> Message:
         results = self.controller.results

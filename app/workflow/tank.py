@@ -32,7 +32,6 @@ class TankMonitor:
         self._margin = controller.procedure.margin
         self._times, self._volts = np.empty(0), np.empty(0)
         self._read_to = controller.station.clock.now()
-        self._lately: deque[float] = deque(maxlen=_RISE_BINS)  # the signal since `filled_at`
         self._judged_fill: float | None = None
 
     @property
@@ -68,14 +67,12 @@ class TankMonitor:
         self._read_to = bins[-1] * _BIN
         counts = np.diff(starts)
         times, volts = (np.add.reduceat(each, starts)[:-1] / counts for each in (times, volts))
-        for time, signal in zip(times.tolist(), volts.tolist(), strict=True):
-            if (
-                self._lately
-                and pressure_of(signal) > min(map(pressure_of, self._lately)) + self._margin
-            ):
+        lately = deque(pressure_of(self._volts[self._times >= (self.filled_at or 0.0)]), _RISE_BINS)
+        for time, pressure in zip(times.tolist(), pressure_of(volts).tolist(), strict=True):
+            if pressure > min(lately, default=math.inf) + self._margin:
                 self.filled_at = time
-                self._lately.clear()
-            self._lately.append(signal)
+                lately.clear()
+            lately.append(pressure)
         self._times = np.append(self._times, times)[-_BINS_KEPT:]
         self._volts = np.append(self._volts, volts)[-_BINS_KEPT:]
         self._judge_fill()

@@ -27,12 +27,14 @@ class RowTable(QTableWidget):
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
         self.setTabKeyNavigation(False)
-        self.setWordWrap(False)
+        self.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.setVerticalScrollMode(self.ScrollMode.ScrollPerPixel)
         self.setMinimumHeight(90)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        self.horizontalHeader().sectionResized.connect(self._fit_notes)
         self.itemChanged.connect(self._report_edit)
         self._fit_columns()
 
@@ -41,12 +43,14 @@ class RowTable(QTableWidget):
         before, self.rows = self.rows, list(rows)
         if before == self.rows:
             return
+        at_bottom = self.verticalScrollBar().value() == self.verticalScrollBar().maximum()
         self.setRowCount(len(rows))
         for index, entry in enumerate(rows):
             if index >= len(before) or entry != before[index]:
                 self._fill(index)
         self._fit_columns()
-        if len(rows) > len(before):
+        self._fit_notes()
+        if len(rows) > len(before) or at_bottom:
             self.scrollToBottom()
 
     def _fill(self, index: int) -> None:
@@ -76,6 +80,13 @@ class RowTable(QTableWidget):
         index, place, text = item.row(), item.column(), item.text()
         self._fill(index)
         self.edited.emit(index, place, text)
+
+    def _fit_notes(self) -> None:
+        """Makes each row as high as its wrapped note."""
+        for index, entry in enumerate(self.rows[: self.rowCount()]):
+            usual = self.verticalHeader().defaultSectionSize()
+            wrapped = self.sizeHintForRow(index) if entry.remark or entry.note else usual
+            self.setRowHeight(index, max(wrapped, usual))
 
     def _fit_columns(self) -> None:
         for place in range(self.columnCount() - 1):

@@ -11,14 +11,17 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 from app.workflow.sweeps import set_pressure_near
 from drivers.simulated import RigSettings
 from reduction.analysis import reduce_experiment
+from reduction.files import read_capture
 from reduction.units import INCH, PSI
 from tests.app.workflow.afternoon import Afternoon, record_afternoon
 
@@ -87,6 +90,22 @@ def headline_values(results):
     return found
 
 
+@contextmanager
+def reading_each_capture_once():
+    """Every reduction reads all the runs again, which would be a fifth of the study's time."""
+    captures = {}
+
+    def read(path, *options, **names):
+        key = path, Path(path).read_bytes()
+        if key not in captures:
+            captures[key] = read_capture(path, *options, **names)
+        return captures[key]
+
+    with mock.patch("reduction.analysis.readings.read_capture", read):
+        yield
+
+
+@reading_each_capture_once()
 def compare(place, seed, slips=None, typed=None, transducer=None):
     """A clumsy and a careful afternoon on the rig of this seed, in two folders inside `place`."""
     typed = seed % 4 >= 2 if typed is None else typed
@@ -124,8 +143,9 @@ def main(first, count, keep_in=None):
             tally.update({name: int(bool(failed)) for name, failed in failures.items()})
             kinds.update(slip.kind for slip in found.clumsy.slips)
             worst.append(max(found.errors.values()))
-            if any(failures.values()):
-                print(seed, [name for name, failed in failures.items() if failed], flush=True)
+            failed = [name for name, failed in failures.items() if failed]
+            print(f"seed {seed}: largest error {worst[-1]:.2%}", *failed, sep="; ", flush=True)
+            if failed:
                 print("   ", {name: f"{error:.1%}" for name, error in found.spoilt.items()})
                 print("   ", [(s.kind, s.chance, s.stubborn) for s in found.clumsy.slips])
                 for each in (found.clumsy, found.careful) if keep_in else ():
