@@ -9,6 +9,8 @@ import tomlkit
 import xlsxwriter
 
 from app.display import unit_label
+from reduction.answers import questions_of
+from reduction.answers.files import SHEET_NAME
 from reduction.experiment import Procedure
 from reduction.experiment.importing.finding import SETTINGS_SHEET, SETTINGS_TABLES
 from reduction.units import from_si, to_si
@@ -46,6 +48,7 @@ def blank_data_sheet(procedure: Procedure, settings: Mapping[str, Any]) -> bytes
         writer.room(procedure.is_metric)
         for name, instruction, forms in _parts(procedure):
             writer.part(name, instruction, forms)
+        writer.answers(procedure)
         own = {key: settings[key] for key in SETTINGS_TABLES if key in settings}
         writer.settings(own | {"procedure": procedure.as_table()})
     return file.getvalue()
@@ -160,6 +163,19 @@ class _Writer:
         sheet.fit_to_pages(math.ceil(len(forms) / _TABLES_A_PAGE), 1)
         if len(forms) > 1:
             sheet.set_landscape()
+
+    def answers(self, procedure: Procedure) -> None:
+        sheet = self._sheet(SHEET_NAME, "Your own results, for `gaslab check`. Any may stay empty.")
+        sheet.write_row(_FIRST_ROW, 0, ["Question", "Answer", "Unit", "Key"], self._heading)
+        for row, question in enumerate(questions_of(procedure), _FIRST_ROW + 1):
+            unit = question.metric_unit if procedure.is_metric else question.unit
+            sheet.set_row(row, 20)
+            sheet.write_string(row, 0, question.title, self._bold)
+            sheet.write_row(row, 1, ["", unit_label(unit)], self._cell)
+            sheet.write_string(row, 3, question.key)
+        sheet.set_column(0, 0, 38)
+        sheet.set_column(1, 2, 16)
+        sheet.set_column(3, 3, 30, options={"hidden": True})
 
     def settings(self, tables: Mapping[str, Mapping[str, Any]]) -> None:
         sheet = self._sheet(SETTINGS_SHEET, "gaslab reads the procedure and the rig from here.")

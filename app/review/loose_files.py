@@ -40,7 +40,7 @@ class Grouping:
         """`is_class` says that the top folder is known to hold a class, and not one team."""
         self._experiments, self._contents, self._is_class = experiments, contents, is_class
         self.skipped: list[Place] = []  # folders whose readings belong to no experiment
-        self.found = list(self._search((), sorted(filter(_is_data, files))))
+        self.found = list(self._search((), sorted(filter(self._is_data, files))))
 
     def _search(self, folder: Place, files: Sequence[Place]) -> Iterator[Place]:
         depth, below = len(folder), dict[Place, list[Place]]()
@@ -63,6 +63,14 @@ class Grouping:
             self.skipped += [folder] if texts and self._contents(texts) else []
         for inner, own in below.items():
             yield from self._search(inner, own)
+
+    def _is_data(self, file: Place) -> bool:
+        name, is_book = file[-1].casefold(), _suffix(file) in WORKBOOK_SUFFIXES
+        if name.startswith("~$") or any(f == "report" or f.endswith("-report") for f in file[:-1]):
+            return False
+        if "answers" in name:  # a workbook of that name may hold the readings too
+            return is_book and bool(self._contents([file]))
+        return is_book or _suffix(file) in _TEXT_SUFFIXES
 
     def _count_known(self, folder: Place) -> int:
         return sum(place[: len(folder)] == folder for place in self._experiments)
@@ -91,11 +99,3 @@ class Grouping:
 
 def _suffix(file: Place) -> str:
     return PurePosixPath(file[-1]).suffix.lower()
-
-
-def _is_data(file: Place) -> bool:
-    is_output = any(name == "report" or name.endswith("-report") for name in file[:-1])
-    name = file[-1].casefold()
-    return _suffix(file) in (*_TEXT_SUFFIXES, *WORKBOOK_SUFFIXES) and not (
-        is_output or "answers" in name or name.startswith("~$")
-    )

@@ -7,6 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
+import configs
 from app.demo import run_demo
 from reduction.answers import read_answers, saved_answers
 from reduction.answers.files import answers_toml, by_key
@@ -65,6 +66,24 @@ def test_a_workbooks_answers_sheet_is_found(example):
         "k_prime": "-0.0138 1/(s mm^2)",
         "unknown_diameter": "1.6 mm",
     }
+
+
+def test_the_blank_data_sheet_is_checked_once_it_is_filled_in(gaslab, gaslab_json, tmp_path):
+    path = tmp_path / "ours.xlsx"
+    assert gaslab("sheet", path, "--config", configs.METRIC_STATION).exit_code == 0
+    book = openpyxl.load_workbook(path)
+    book["Room"]["B8"], book["Room"]["B9"] = 100.0, 20.0
+    for row, kilopascals in enumerate((100, 175, 250, 325, 400), 7):
+        book["Calibration"].cell(row, 2, kilopascals)
+        book["Calibration"].cell(row, 3, kilopascals / 8 + 0.01 * (row % 2))
+    grams = 500e3 * 50 / (287.05 * 293.15)
+    answers = {"Transducer slope": 8.0, "Mass at the start": grams, "Share that escaped": 62.1}
+    for title, answer, *_ in book["Answers"].iter_rows():
+        answer.value = answers.get(title.value, answer.value)
+    book.save(path)
+    marks = gaslab_json("check", path)["answers"]
+    assert [mark["cause"] or mark["verdict"] for mark in marks] == ["right", "right", "exponent"]
+    assert gaslab_json("check", path, path)["answers"] == marks
 
 
 def test_what_is_saved_is_read_back_with_its_gaps(tmp_path):
