@@ -441,6 +441,28 @@ class ExperimentFolder:
                 self._written.pop(old, None)
                 self._renamed.add(old)
 
+    def load_file(self, name: str) -> bytes | None:
+        """Get a small file's newest content, so that `store_file` may then replace it.
+
+        Parameters
+        ----------
+        name : str
+            Its name in the folder.
+
+        Returns
+        -------
+        bytes or None
+            None if it is not there or cannot be read.
+        """
+        if (held := self._written.get(name)) is not None:
+            return held.content
+        try:
+            content = self._storage.read(name)
+        except OSError:
+            return None
+        self._storage.expect(name, sha256(content))
+        return content
+
     def store_file(self, name: str, content: bytes) -> None:
         """Save a small file with the experiment, here and wherever it is moved to.
 

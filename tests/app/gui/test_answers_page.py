@@ -38,6 +38,7 @@ def test_answers_are_checked_and_saved_while_the_results_are_hidden(open_station
 
     student.window.set_units("si")
     assert student.page.form.rows["initial_mass"].field.text() == "0.192 lb"
+    assert [path.name for path in example.glob("answers*")] == ["answers.toml"]
 
 
 def test_the_file_menu_opens_a_zips_answers_and_the_review(open_station, example):

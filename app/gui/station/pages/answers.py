@@ -1,5 +1,7 @@
 """The page on which a team types its own results and has them checked."""
 
+import tomllib
+
 from app.display import DisplayUnits
 from app.gui.answers.form import AnswersForm
 from app.gui.common.widgets import column
@@ -8,7 +10,7 @@ from app.workflow.steps import Step
 from app.workflow.workflow import Workflow
 from reduction import InputError
 from reduction.answers import saved_answers
-from reduction.answers.files import FILE_NAME, answers_toml
+from reduction.answers.files import FILE_NAME, answers_toml, as_entries
 from reduction.answers.marking import Checker
 
 
@@ -22,6 +24,8 @@ class AnswersPage(Page):
         saved, problem, folder = [], "", self.controller.folder
         try:
             saved = saved_answers(folder.path)
+            if (content := folder.load_file(FILE_NAME)) and not folder.saved:
+                saved = as_entries(tomllib.loads(content.decode()))
         except ValueError as error:  # InputError is one
             problem = f"Your saved answers cannot be read. {error}."
         self.form = AnswersForm(self.procedure, saved, units)
