@@ -27,7 +27,7 @@ QLabel[role="cue"] {{ font-size: 12pt; font-weight: 600; }}
 QLabel[role="badge"] {{
     background: #a84300; color: white; font-weight: 700; padding: 8px; border-radius: 4px;
 }}
-QLabel[tone] {{ padding: 4px 6px; border-left: 4px solid; }}
+MessageLabel {{ padding: 4px 6px; border-left: 4px solid transparent; }}
 QLabel[tone="info"] {{ background: #e3eff7; border-color: {BLUE}; }}
 QLabel[tone="good"] {{ background: #def3ec; border-color: {GREEN}; }}
 QLabel[tone="wait"] {{ background: #fcf1d8; border-color: #e69f00; }}

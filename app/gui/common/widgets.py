@@ -1,6 +1,7 @@
 """Small widgets. Whatever text they are given stays text, and is never read as markup."""
 
 import html
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Literal
@@ -36,6 +37,15 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return widget
 
 
+def plain_symbols(text: str) -> str:
+    """For a place that cannot set a subscript: C_d as Cd, and W_DFM as W(DFM)."""
+    return re.sub(r"\b([QW])_(DFM|CFN)\b", r"\1(\2)", re.sub(r"\b(C_d|r_c)\b", _joined, text))
+
+
+def _joined(symbol: re.Match[str]) -> str:
+    return symbol[0].replace("_", "")
+
+
 def set_tip(widget: QWidget, text: str) -> None:
     widget.setToolTip(tip(text))
 
@@ -58,7 +68,6 @@ class MessageLabel(QLabel):
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setProperty("role", role)
-        self.setProperty("tone", "info")  # Qt takes the padding from the first style only
         self.setWordWrap(True)
         self.ensurePolished()
         self._metrics = self.fontMetrics()
@@ -67,7 +76,6 @@ class MessageLabel(QLabel):
             self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         else:
             self.hide()
-        self._restyle("tone", None)
 
     @property
     def is_cut_off(self) -> bool:

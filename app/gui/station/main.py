@@ -18,10 +18,12 @@ from PySide6.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QStackedLay
 from app.acquisition import Station
 from app.display import UNIT_SYSTEMS
 from app.folder import ExperimentFolder, holds_experiment
+from app.gui.common.plot_export import SIMULATED
 from app.gui.common.widgets import ask, column, panel, row, scrolling
 from app.gui.station.banners import Banners
 from app.gui.station.checklist import Checklist
 from app.gui.station.entries import EntryList
+from app.gui.station.help import add_help_menu
 from app.gui.station.pages.answers import AnswersPage
 from app.gui.station.pages.bleeddown import BleeddownPage
 from app.gui.station.pages.calibration import CalibrationPage
@@ -31,9 +33,10 @@ from app.gui.station.pages.orifice import OrificePage
 from app.gui.station.pages.page import Page
 from app.gui.station.pages.start import StartPage
 from app.gui.station.readouts import Readouts
-from app.gui.station.rig_panel import RigPanel
+from app.gui.station.rig_panel import RigPanel, ValvePanel
 from app.importing import experiment_among
 from app.workflow.controller import Controller
+from app.workflow.positions import wanted_positions
 from app.workflow.readings import NOMINAL_CALIBRATION, alerts
 from app.workflow.room import data_folder
 from app.workflow.simulated_operator import Tour
@@ -77,7 +80,8 @@ class StationWindow(QMainWindow):
         pages = column(self.banners, self._stack, grow=self._stack)
         body = row(self.checklist, pages, grow=pages)
         self.setCentralWidget(panel(column(self.readouts, body, grow=body), margin=6))
-        self.rig_dock = QDockWidget("Simulated rig", self)
+        self.rig_dock = QDockWidget("Simulated rig" if station.rig else "Valve positions", self)
+        self.valve_panel: ValvePanel | None = None
         self.rig_panel: RigPanel | None = None
         self._show_rig()
         self._add_menus()
@@ -290,7 +294,9 @@ class StationWindow(QMainWindow):
         # The simulated rig's readings have no place beside measured data.
         live = folder.simulated or not self.station.simulated
         self.readouts.setVisible(live)
-        self.rig_dock.setVisible(live and self.station.rig is not None)
+        self.rig_dock.setVisible(live)
+        if self.valve_panel is not None:  # the experiment may have other holes than the station
+            self._show_rig()
         self.checklist.set_procedure(controller.procedure)
         self._list_steps()
         self.readouts.set_procedure(controller.procedure)
@@ -314,6 +320,7 @@ class StationWindow(QMainWindow):
         controller, page = self.controller, self.page
         calibration = controller.calibration if controller else NOMINAL_CALIBRATION
         simulated = self.station.simulated or bool(controller and controller.folder.simulated)
+        self.setProperty(SIMULATED, simulated)
         self.readouts.refresh(calibration, self.units, simulated)
         step = self.checklist.step
         self.banners.refresh(
@@ -325,6 +332,8 @@ class StationWindow(QMainWindow):
         )
         if self.rig_panel is not None and self.rig_dock.isVisible():
             self.rig_panel.refresh()
+        if self.valve_panel is not None:
+            self.valve_panel.refresh(self._wanted_positions())
         if controller is not None and controller.version != self._shown_version:
             self._shown_version = controller.version
             self.checklist.show_progress(controller)
@@ -399,10 +408,10 @@ class StationWindow(QMainWindow):
             action.setCheckable(True)
             action.setChecked(self.units == UNIT_SYSTEMS[name])
             systems.addAction(action)
-        if self.station.rig is not None:
-            view.addSeparator()
-            view.addAction(toggle := self.rig_dock.toggleViewAction())
-            toggle.setShortcut("Ctrl+R")
+        view.addSeparator()
+        view.addAction(toggle := self.rig_dock.toggleViewAction())
+        toggle.setShortcut("Ctrl+R")
+        add_help_menu(self)
 
     def _list_steps(self) -> None:
         menu = self._steps_menu
@@ -413,13 +422,23 @@ class StationWindow(QMainWindow):
         menu.addAction("Record, or stop", "F5", self.record).setAutoRepeat(False)
 
     def _show_rig(self) -> None:
-        if self.station.rig is None:
-            self.rig_dock.hide()
-            return
+        """Puts the simulated rig under the pages or, at a real station, the valves to set."""
         if (old := self.rig_dock.widget()) is not None:
             old.deleteLater()
         else:
             self.rig_dock.setTitleBarWidget(QWidget())
             self.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.rig_dock)
-        self.rig_panel = RigPanel(self.station, self.units)
-        self.rig_dock.setWidget(self.rig_panel)
+        if self.station.rig is None:
+            self.valve_panel = ValvePanel((self.controller or self.station.config).procedure)
+            self.rig_dock.setWidget(self.valve_panel)
+        else:
+            self.rig_panel = RigPanel(self.station, self.units)
+            self.rig_dock.setWidget(self.rig_panel)
+
+    def _wanted_positions(self) -> dict[str, str]:
+        if self.workflow is None:
+            return {}
+        procedure, step = self.workflow.controller.procedure, self.checklist.step
+        if step is Step.BLEEDDOWN and (guide := self.workflow.bleeddown) is not None:
+            return wanted_positions(procedure, step, guide.cue, guide.orifices)
+        return wanted_positions(procedure, step)

@@ -1,50 +1,23 @@
-"""The simulated rig: both manifolds drawn with their controls, the room, and the clock's speed."""
+"""The panel under the pages: the simulated rig to operate, or a real rig's valves to set."""
 
-from collections import defaultdict
-from collections.abc import Collection
+import math
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 
-from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QLayout, QSpinBox, QWidget
 
 from app.acquisition import Station
 from app.acquisition.simulation import hole_valves
-from app.display import DisplayUnits, format_value
+from app.display import DisplayUnits, format_value, unit_label
 from app.gui.common.widgets import column, label, panel, row
-from app.gui.station.schematic import Dial, ValveSymbol, draw_caption, draw_pipe, draw_vessel
+from app.gui.station.schematic import Diagram, ValveSymbol, WantedPositions, short_name
 from app.workflow.readings import instruments, shown, unit_of, whole_units
 from app.workflow.simulated_operator import displays
-from drivers.simulated import Regulator, Rig, Throttle, Valve
+from drivers.simulated import Regulator, Rig, Throttle
 from reduction.experiment import Procedure
+from reduction.units import from_si, to_si
 
-Position = tuple[float, float]  # x in hundredths of the width, y in pixels
-
-_A, _MIDDLE, _B = 16, 54, 104  # the heights of the pipes
-_HOLES_AT = (71.0, 79.0, 87.0, 95.0)  # more holes than these go into further rows
-_ROW_HEIGHT = 50
-_MANIFOLD_A, _MANIFOLD_B = ("nozzle", "orifice"), ("calibration", "bleeddown")
-
-# Where each control is, and the parts that use it.
-_CONTROLS: dict[str, tuple[Position, tuple[str, ...]]] = {
-    Valve.MAIN: ((5, _MIDDLE), _MANIFOLD_A + _MANIFOLD_B),
-    Regulator.A1: ((17, _A), _MANIFOLD_A),
-    Throttle.A2: ((54, _A), _MANIFOLD_A),
-    Throttle.A3: ((64, _A), _MANIFOLD_A),
-    Valve.TAPS: ((81, _MIDDLE), ("orifice",)),
-    Regulator.B1: ((17, _B), _MANIFOLD_B),
-    Valve.B2: ((28, _MIDDLE), ("calibration",)),
-    Valve.B3: ((28, _B), _MANIFOLD_B),
-    Valve.B4: ((45, _B), _MANIFOLD_B),
-    Valve.B5: ((52, _B), ("bleeddown",)),
-}
-_PIPES: list[tuple[list[Position], tuple[str, ...]]] = [
-    ([(0, _MIDDLE), (10.5, _MIDDLE)], _MANIFOLD_A + _MANIFOLD_B),
-    ([(10.5, _MIDDLE), (10.5, _A), (100, _A)], _MANIFOLD_A),
-    ([(76, _A), (76, _MIDDLE), (92, _MIDDLE)], ("orifice",)),
-    ([(10.5, _MIDDLE), (10.5, _B), (48, _B)], _MANIFOLD_B),
-    ([(23, _B), (23, _MIDDLE), (39, _MIDDLE)], ("calibration",)),
-    ([(48, _B), (68, _B)], ("bleeddown",)),
-]
 _CAPTIONS: dict[str, str] = {
     Regulator.A1: "regulator 1A",
     Regulator.B1: "regulator 1B",
@@ -53,62 +26,78 @@ _CAPTIONS: dict[str, str] = {
 _SPEEDS = (1, 2, 5, 10, 20, 50, 100)
 
 
-class Manifolds(QWidget):
-    """The piping diagram, with only what the procedure uses."""
+class Dial(QSpinBox):
+    """A regulator or a throttle, turned in whole units."""
+
+    def __init__(
+        self, parent: QWidget, unit: str, highest: float, step: int, turn: Callable[[float], None]
+    ) -> None:
+        """`highest` and the argument of `turn` are in SI."""
+        super().__init__(parent)
+        self._unit = unit
+        self.setSuffix(f" {unit_label(unit)}")
+        self.setRange(0, round(from_si(highest, unit)))
+        self.setSingleStep(step)
+        self.setKeyboardTracking(False)
+        self.setFixedSize(84, 24)
+        self.valueChanged.connect(lambda value: turn(to_si(float(value), unit)))
+
+    def follow(self, value: float) -> None:
+        """Shows the rig's value, unless a new value is being typed."""
+        shown = round(from_si(value, self._unit))
+        if shown != self.value() and not (self.hasFocus() and self.lineEdit().isModified()):
+            self.blockSignals(True)
+            self.setValue(shown)
+            self.blockSignals(False)
+
+
+class Manifolds(Diagram):
+    """The simulated rig's diagram, whose controls can be operated."""
 
     def __init__(
         self, rig: Rig, procedure: Procedure, units: DisplayUnits, typed: Collection[str]
     ) -> None:
         """The instruments of the `typed` readings show their displays."""
-        super().__init__()
-        self._typed = typed
-        self._rig, self._units, self._parts = rig, units, set(procedure.parts)
-        self._readings: defaultdict[str, str] = defaultdict(str)
-        self._holes: dict[str, Position] = {
-            valve: (_HOLES_AT[n % len(_HOLES_AT)], _B + _ROW_HEIGHT * (n // len(_HOLES_AT)))
-            for n, valve in enumerate(hole_valves(rig, procedure, procedure.holes))
-        }
-        used = {c: place for c, (place, parts) in _CONTROLS.items() if self._parts & set(parts)}
-        self._places = used | self._holes
-        self.setFixedHeight(round(max(_B, *(y for _, y in self._places.values()))) + 30)
-        self.setMinimumWidth(720)
+        super().__init__(procedure, hole_valves(rig, procedure, procedure.holes))
+        self._rig, self._units, self._typed = rig, units, typed
         step = 5 if units == DisplayUnits() else 25
         self.valves: dict[str, ValveSymbol] = {}
         self.dials: dict[str, Dial] = {}
-        for control in self._places:
-            if isinstance(control, Regulator) or (
-                control is Throttle.A2 and "nozzle" in self._parts
-            ):
+        for control in self.places:
+            sets_back_pressure = control is Throttle.A2 and "nozzle" in procedure.parts
+            if isinstance(control, Regulator) or sets_back_pressure:
                 turn = partial(self._turn, control)
                 dial = Dial(self, units.gauge, rig.settings.supply_pressure, step, turn)
                 dial.setAccessibleName(_CAPTIONS[control])
                 self.dials[control] = dial
             else:
-                valve = ValveSymbol(self, "?" if control is Valve.ORIFICE_UNKNOWN else control)
+                self.valves[control] = valve = ValveSymbol(self, short_name(control))
+                valve.setCursor(Qt.CursorShape.PointingHandCursor)
+                valve.setToolTip("Click to open or shut")
                 valve.clicked.connect(partial(self._turn, control))
-                self.valves[control] = valve
         if throttle := self.dials.get(Throttle.A2):
             throttle.setToolTip("Turns 2A until P₂ is this. 0 opens it wide.")
             throttle.setSpecialValueText("wide open")
+        self.widgets = {**self.valves, **self.dials}
+        self.captions = {control: _CAPTIONS[control] for control in self.dials}
 
     def refresh(self) -> None:
+        """Shows the rig as it is now."""
         rig, view, units = self._rig, self._rig.view(), self._units
         for control, valve in self.valves.items():
             valve.setChecked(rig.setting(control) > 0)
-        state = rig.state()
-        back = 0.0 if rig.setting(Throttle.A2) == 1 else state.back_pressure
+        back = 0.0 if rig.setting(Throttle.A2) == 1 else rig.state().back_pressure
         for control, dial in self.dials.items():
             dial.follow(back if control is Throttle.A2 else rig.setting(control))
-        readings = defaultdict(
-            str,
-            inlet=f"T₁ {shown(view.inlet_temperature, units.temperature)}",
-            water=f"ΔP {shown(view.water_manometer, units.differential)}",
-            tank=whole_units(view.tank_gauge, units.gauge),
-        )
+        readings = {
+            "inlet": shown(view.inlet_temperature, units.temperature),
+            "water": f"ΔP {shown(view.water_manometer, units.differential)}",
+            "tank": whole_units(view.tank_gauge, units.gauge),
+        }
         for name, value in displays(rig).items():
             readings[name] = shown(value, unit_of(name, units)) * (name in self._typed)
-        if readings != self._readings:
-            self._readings = readings
+        if readings != self.readings:
+            self.readings = readings
             self.update()
 
     def _turn(self, control: str, value: float = 0.0) -> None:
@@ -122,41 +111,21 @@ class Manifolds(QWidget):
         else:
             (rig.open if self.valves[control].isChecked() else rig.close)(control)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        for control, (x, y) in self._places.items():
-            widget = self.valves.get(control) or self.dials[control]
-            widget.move(round(self._x(x) - widget.width() / 2), round(y - ValveSymbol.PIPE))
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        readings = self._readings
-        pipes = [points for points, parts in _PIPES if self._parts & set(parts)]
-        for x, y in self._holes.values():
-            pipes.append([(68, _B), (68, y - 15), (x - 3, y - 15), (x - 3, y), (x + 3, y)])
-        vessels = [
-            (28, _A, readings["inlet"], "thermometer", ("nozzle",)),
-            (35.5, _A, "P₁", readings["upstream_pressure"], ("nozzle",)),
-            (41, _A, "nozzle", "", ("nozzle",)),
-            (46.5, _A, "P₂", readings["back_pressure"], ("nozzle",)),
-            (76, _A, "orifice meter", "", ("orifice",)),
-            (91, _A, "flow meter", readings["flow"], _MANIFOLD_A),
-            (92, _MIDDLE, readings["water"], "", ("orifice",)),
-            (39, _MIDDLE, "line manometer", readings["pressure"], ("calibration",)),
-            (36.5, _B, "transducer", readings["signal"], ("calibration",)),
-            (60.5, _B, readings["tank"], "tank", ("bleeddown",)),
-        ]
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for pipe in pipes:
-                draw_pipe(painter, *((self._x(x), y) for x, y in pipe))
-            for x, y, text, caption, parts in vessels:
-                if self._parts & set(parts):
-                    draw_vessel(painter, self._x(x), y, text, caption)
-            for control in self.dials:
-                x, y = self._places[control]
-                draw_caption(painter, self._x(x), y + 2, _CAPTIONS[control])
+class ValvePanel(QWidget):
+    """A real rig's diagram, with the positions that the page in view asks for."""
 
-    def _x(self, hundredths: float) -> float:
-        return hundredths * self.width() / 100
+    def __init__(self, procedure: Procedure) -> None:
+        super().__init__()
+        self.diagram = WantedPositions(procedure)
+        note = label("gaslab cannot\nsee or turn them.", "quiet")
+        _lay_out(
+            self, column(label("Set the valves\nlike this", "heading"), note, None), self.diagram
+        )
+
+    def refresh(self, wanted: Mapping[str, str]) -> None:
+        """`wanted` has each control's position by its name."""
+        self.diagram.show_positions(wanted)
 
 
 class RigPanel(QWidget):
@@ -179,14 +148,17 @@ class RigPanel(QWidget):
         wall = f"Room {barometer}\nand {shown(room.room_temperature, units.temperature)}"
         speed_row = row(label("Speed"), self.speed, None)
         side = column(label("Simulated rig", "heading"), label(wall), speed_row, None)
-        card = panel(row(side, self.manifolds, grow=self.manifolds), "card", 5)
-        self.setLayout(layout := column(card))
-        layout.setContentsMargins(6, 0, 6, 6)
-        self.setFixedHeight(layout.sizeHint().height())
+        _lay_out(self, side, self.manifolds)
 
     def refresh(self) -> None:
         self.manifolds.refresh()
         speed = self._station.clock.speed
         if speed != self.speed.currentData() and not self.speed.view().isVisible():
-            self.speed.setPlaceholderText(f"{speed:g}×")
+            self.speed.setPlaceholderText(f"{speed:g}×" if math.isfinite(speed) else "—")
             self.speed.setCurrentIndex(_SPEEDS.index(int(speed)) if speed in _SPEEDS else -1)
+
+
+def _lay_out(widget: QWidget, side: QLayout, diagram: Diagram) -> None:
+    widget.setLayout(layout := column(panel(row(side, diagram, grow=diagram), "card", 5)))
+    layout.setContentsMargins(6, 0, 6, 6)
+    widget.setFixedHeight(layout.sizeHint().height())

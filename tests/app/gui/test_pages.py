@@ -1,5 +1,7 @@
 """The pages' own controls."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -115,12 +117,14 @@ def test_earlier_runs_are_overlaid(open_station, example):
     student.catch_up()
     student.choose_row(student.page.runs.entries.table, 0)
     student.click(student.page.runs.overlay)
-    names = [name.text for _, name in student.page.plots.logarithm.legend.items]
+    plots = student.page.plots
+    names = [series.name for series in plots.logarithm.series()][2:]  # after the run and its line
     assert names == ["2: 0.040 in", "3: 0.055 in", "4: 0.030 in + 0.040 in", "5: unknown"]
     student.choose_row(student.page.runs.entries.table, 1)
-    legend = student.page.plots.logarithm.legend.items
-    assert sorted(name.text[0] for _, name in legend) == ["1", "3", "4", "5"]
-    assert len({sample.item.opts["pen"].color().name() for sample, _ in legend}) == 4
+    legend = re.findall(r'color: (#\w+)">.</span>&nbsp;(\d)', plots.legend.text())
+    assert [number for _, number in legend] == ["1", "3", "4", "5"]
+    assert len({colour for colour, _ in legend}) == 4
+    assert not plots.legend.geometry().intersects(plots.logarithm.geometry())
 
 
 def test_si_units_reach_the_readings_axes_and_fields(student):

@@ -24,7 +24,7 @@ def test_the_whole_procedure_recovers_the_rigs_settings(open_station, tmp_path, 
     assert window.readouts.badge.isVisible()
 
     student.do_nozzle()
-    assert len(student.page.critical_marks) == 2 * 4
+    assert len(student.page.critical_marks) == student.page.legend.text().count("critical") == 4
     student.do_orifice_meter()
     assert [float(row[4]) for row in cells(student.page.entries.table)] == pytest.approx(
         [0.62] * 3, abs=0.02

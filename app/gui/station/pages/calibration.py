@@ -25,10 +25,10 @@ class CalibrationPage(PointsPage):
         self.residuals = Plot(signal, ("Residual", units.pressure_step), least_span=0.4 * PSI)
         self.residuals.setXLink(self.plot)
         self.residuals.guide(0.0)
-        self.line = self.plot.curve(BLUE)
+        self.line = self.plot.curve(BLUE, "fitted line")
         self._now = self.plot.dots(INK, symbol="ring")
-        self._excluded = self.plot.dots(GREY, symbol="x")
-        self._used = self.plot.dots(BLUE), self.residuals.dots(BLUE)
+        self._excluded = self.plot.dots(GREY, "not used", "x")
+        self._used = [plot.dots(BLUE, "readings") for plot in (self.plot, self.residuals)]
         self._doubtful = [plot.dots(ORANGE, symbol="ring") for plot in (self.plot, self.residuals)]
         self.equation = label(role="quiet")
         plots = column(self.plot, self.residuals, self.equation)

@@ -7,7 +7,15 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QHeaderView, QListWidget, QTreeWidget, QTreeWidgetItem
 
 from app.display import DisplayUnits
-from app.gui.common.widgets import MessageLabel, button, choose_path, column, label, row
+from app.gui.common.widgets import (
+    MessageLabel,
+    button,
+    choose_path,
+    column,
+    label,
+    plain_symbols,
+    row,
+)
 from app.gui.station.pages.page import Page, show
 from app.workflow.finish import FinishGuide
 from app.workflow.steps import Step
@@ -54,8 +62,12 @@ class FinishPage(Page):
         calibrated = all(map(controller.is_final, results.outcomes))
         for line in controller.background.headlines[self.units] if controller.show_answers else ():
             if calibrated or line.item not in _ITEMS_OF_THE_TANK:
-                self.headlines.addTopLevelItem(QTreeWidgetItem([line.name, line.text]))
-        self.warnings.addItems(self.guide.warnings() or ["Nothing looks wrong."])
+                self.headlines.addTopLevelItem(
+                    QTreeWidgetItem([plain_symbols(line.name), line.text])
+                )
+        self.warnings.addItems(
+            list(map(plain_symbols, self.guide.warnings())) or ["Nothing looks wrong."]
+        )
 
     def show_live(self) -> None:
         finished = self.controller.finished

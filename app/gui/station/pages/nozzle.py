@@ -8,7 +8,7 @@ import pyqtgraph as pg
 
 from app.display import PALETTE, DisplayUnits, format_estimate
 from app.gui.common.application import GREY, INK
-from app.gui.common.plots import Plot
+from app.gui.common.plots import Legend, Plot
 from app.gui.common.widgets import column
 from app.gui.station.pages.points import FlowStrip, PointsPage
 from app.workflow.readings import whole_units
@@ -16,7 +16,6 @@ from app.workflow.steps import Step
 from app.workflow.workflow import Workflow
 from reduction.flow import AIR, handout
 from reduction.parts import Sweep
-from reduction.units import from_si
 
 _SYMBOLS = ("o", "s", "t1", "d")
 
@@ -30,8 +29,7 @@ class NozzlePage(PointsPage):
         super().__init__(workflow, units)
         controller = self.controller
         self.plot = Plot(("Back pressure P₂", units.gauge), ("Flow", units.flow))
-        self.plot.legend.setOffset((4, -4))
-        self.plot.legend.setColumnCount(2)
+        self.legend = Legend()
         # An invisible frame around the whole procedure, so that the axes stay still as points come.
         highest, room = max(self.procedure.sweep_pressures), controller.folder.experiment.ambient
         k = handout.nozzle_constant(controller.folder.experiment.apparatus.nozzle_throat)
@@ -40,13 +38,13 @@ class NozzlePage(PointsPage):
         self.plot.draw(self.plot.curve("#00000000"), *frame)
         self.strip = FlowStrip(controller, units)
         self._now = self.plot.dots(INK, symbol="ring")
-        self._excluded = self.plot.dots(GREY, symbol="x")
+        self._excluded = self.plot.dots(GREY, "not used", "x")
         self._sweeps: list[tuple[pg.PlotDataItem, pg.PlotDataItem]] = []
         self.critical_marks: list[pg.GraphicsObject] = []
         self._styles = zip(cycle(PALETTE), cycle(_SYMBOLS))
-        plots = column(self.plot, self.strip)
+        plots = column(self.plot, self.legend, self.strip)
         plots.setStretch(0, 5)
-        plots.setStretch(1, 2)
+        plots.setStretch(2, 2)
         self.arrange(plots, self.controls())
 
     def show_live(self) -> None:
@@ -68,18 +66,21 @@ class NozzlePage(PointsPage):
         while len(self._sweeps) < len(sweeps):
             colour, symbol = next(self._styles)
             self._sweeps.append((self.plot.dots(colour, symbol=symbol), self.plot.curve(colour)))
-        self.plot.legend.clear()
+        legend = {}
         for index, (dots, curve) in enumerate(self._sweeps):
             if index < len(sweeps):
-                self._draw(sweeps[index], dots, curve)
+                style = dots.opts["symbolBrush"], dots.opts["symbol"]
+                legend[self._draw(sweeps[index], dots, curve)] = style
             else:
                 self.plot.draw(dots)
                 self.plot.draw(curve)
+        self.legend.show_series(legend)
 
-    def _draw(self, sweep: Sweep, dots: pg.PlotDataItem, curve: pg.PlotDataItem) -> None:
+    def _draw(self, sweep: Sweep, dots: pg.PlotDataItem, curve: pg.PlotDataItem) -> str:
+        """Draws a sweep, and returns its entry in the legend."""
         upstream = sweep.upstream_pressure.value or 0.0
         self.plot.draw(dots, sweep.back_pressure, sweep.readings.flow)
-        self.plot.legend.addItem(dots, f"P₁ {whole_units(upstream, self.units.gauge)}")
+        name = dots.opts["name"] = f"P₁ {whole_units(upstream, self.units.gauge)}"
         back = np.linspace(sweep.back_pressure.min(), sweep.back_pressure.max(), 300)
         ratio = (back + sweep.ambient_pressure) / (upstream + sweep.ambient_pressure)
         self.plot.draw(curve, back, sweep.critical.flow_at(ratio))
@@ -87,9 +88,6 @@ class NozzlePage(PointsPage):
         if self.controller.show_answers and critical.value is not None:
             colour = curve.opts["pen"].color().name()
             low, high = critical.low or critical.value, critical.high or critical.value
-            words = format_estimate(critical, self.units.gauge)
-            text = pg.TextItem(words, colour, anchor=(1.0, 1.1), fill=(255, 255, 255, 210))
-            flow = from_si(sweep.critical.choked_flow, self.units.flow)
-            text.setPos(from_si(low, self.units.gauge), flow)
-            self.plot.addItem(text)
-            self.critical_marks += [text, self.plot.band(low, high, colour)]
+            self.critical_marks.append(self.plot.band(low, high, colour))
+            return f"{name}: critical P₂ {format_estimate(critical, self.units.gauge)}"
+        return name

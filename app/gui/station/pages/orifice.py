@@ -17,14 +17,14 @@ class OrificePage(PointsPage):
 
     def __init__(self, workflow: Workflow, units: DisplayUnits) -> None:
         controller = workflow.controller
-        super().__init__(workflow, units, ("C_d", "Re") if controller.show_answers else ())
+        super().__init__(workflow, units, ("Cd", "Re") if controller.show_answers else ())
         if controller.show_answers:
             axes = ("Reynolds number", ""), ("Discharge coefficient", "")
             self.plot = Plot(*axes, least_span=0.1)
             self.plot.setLimits(minXRange=4000)
         else:
             self.plot = Plot(("Water manometer ΔP", units.differential), ("Flow", units.flow))
-        self.dots = self.plot.dots(BLUE)
+        self.dots = self.plot.dots(BLUE, "readings")
         self.strip = FlowStrip(controller, units)
         self._points: dict[int, MeterPoint] = {}
         self.arrange(column(self.plot, self.strip), self.controls())

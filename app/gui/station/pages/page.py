@@ -1,12 +1,14 @@
 """What the pages of an open experiment share."""
 
-from PySide6.QtWidgets import QLayout, QWidget
+from PySide6.QtWidgets import QLayout, QSplitter, QWidget
 
 from app.display import DisplayUnits
-from app.gui.common.widgets import MessageLabel, column, panel, row
+from app.gui.common.widgets import MessageLabel, column, panel, plain_symbols
 from app.workflow.messages import Message
 from app.workflow.steps import Step
 from app.workflow.workflow import Workflow
+
+_CONTROLS_WIDTH = 450  # pixels, until the user drags the division
 
 
 class Page(QWidget):
@@ -48,11 +50,15 @@ class Page(QWidget):
         if (first := plots.itemAt(0)) and (main_plot := first.widget()):
             main_plot.setMinimumHeight(180)  # on a small screen, scrolling is better than squeezing
         side = panel(controls)
-        side.setFixedWidth(max(430, side.minimumSizeHint().width()))
-        body = row(plots, side, grow=plots)
-        self.setLayout(column(self.prompt, body, grow=body))
+        self.splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
+        for place, widget in enumerate((panel(plots), side)):
+            self.splitter.addWidget(widget)
+            self.splitter.setStretchFactor(place, 1 - place)
+        self.splitter.setSizes([_CONTROLS_WIDTH * 2, _CONTROLS_WIDTH])
+        self.splitter.handle(1).setToolTip("Drag to share the width")
+        self.setLayout(column(self.prompt, self.splitter, grow=self.splitter))
 
 
 def show(place: MessageLabel, message: Message) -> None:
     """Shows a guide's message."""
-    place.show_message(message.text, message.tone)
+    place.show_message(plain_symbols(message.text), message.tone)

@@ -34,7 +34,7 @@ class FlowStrip(Plot):
     def __init__(self, controller: Controller, units: DisplayUnits) -> None:
         super().__init__(("Time", "s"), ("Flow", units.flow), least_span=to_si(2.0, "L/min"))
         self._station = controller.station
-        self._flow = self.curve(BLUE)
+        self._flow = self.curve(BLUE, "flow meter")
         self.setXRange(-120, 0, padding=0.01)
         if controller.station.flow_meter.manual:
             self.hide()

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QWidget
 from app.display import PALETTE, DisplayUnits, format_setting
 from app.envelope import decimate
 from app.gui.common.application import BLUE, INK
-from app.gui.common.plots import Plot
-from app.gui.common.widgets import row
+from app.gui.common.plots import Legend, Plot
+from app.gui.common.widgets import column, row
 from reduction.arrays import Floats
 from reduction.experiment import Procedure
 from reduction.parts import Run
@@ -36,13 +36,14 @@ class TankPlots(QWidget):
         self.logarithm = Plot(("Time", "s"), ("ln P", units.log_pressure), least_span=0.2)
         self._plots = self.pressure, self.logarithm
         closing, end = procedure.closing_pressure, procedure.end_pressure
-        for level in (procedure.start_pressure, closing, end):
-            self.pressure.guide(level, format_setting(level, units.gauge), above=level == closing)
+        for level in (procedure.start_pressure, closing, end):  # each named where no curve passes
+            name = format_setting(level, units.gauge)
+            self.pressure.guide(level, name, above=level != end, right=level > closing)
         self.pressure.keep_in_view(end - procedure.margin)  # room for the lowest guide's name
-        self.curves = [plot.curve(BLUE) for plot in self._plots]
+        self.curves = [plot.curve(BLUE, "tank") for plot in self._plots]
         for curve in self.curves:
             curve.setZValue(1)  # above the overlaid runs
-        self.fit = self.logarithm.curve(INK, dashed=True)
+        self.fit = self.logarithm.curve(INK, "fitted line", dashed=True)
         self.regions = [plot.band(0.0, 1.0) for plot in self._plots]
         for region in self.regions:
             region.setMovable(True)
@@ -50,7 +51,10 @@ class TankPlots(QWidget):
             region.hide()
         self._overlays: dict[str, _Overlay] = {}
         self._opening = 0.0
-        self.setLayout(row(*self._plots))
+        self.legend = Legend()
+        self.legend.hide()
+        plots = row(*self._plots)
+        self.setLayout(column(plots, self.legend, grow=plots))
 
     def show_trace(self, times: Floats, pressures: Floats, ambient: float) -> None:
         """`pressures` are absolute, and few enough to draw."""
@@ -79,13 +83,15 @@ class TankPlots(QWidget):
             if name not in self._overlays:
                 taken = [overlay.colour for overlay in self._overlays.values()]
                 colour = min(PALETTE[1:], key=taken.count)
-                curves = self.pressure.curve(colour), self.logarithm.curve(colour, name)
+                curves = [plot.curve(colour, name) for plot in self._plots]
                 self._overlays[name] = _Overlay(colour, curves)
             overlay = self._overlays[name]
             if overlay.fit != (fit := (run.window, run.line.intercept, run.line.slope)):
                 overlay.fit = fit
                 times, pressures = decimate(run.time, run.pressure)
                 self._draw(overlay.curves, times, pressures, run.trace.ambient_pressure)
+        self.legend.show_series({name: (self._overlays[name].colour, "") for name in runs})
+        self.legend.setVisible(bool(runs))
         self.align(self._opening)
 
     def align(self, opening: float) -> None:
