@@ -20,11 +20,18 @@ _MOST_SINGLE_ROWS = 200_000  # past these, no further table is looked for
 _DECIMAL_SAMPLE = 600  # cells that have a mark
 
 
+class Numbers(NamedTuple):
+    """The values of like rows, by the index of their column."""
+
+    columns: Mapping[int, Floats]
+    clocks: frozenset[int]  # the columns that hold clock times, in seconds
+
+
 class Stretch(NamedTuple):
     """Rows that are all alike: either their numbers by column, or a way to read them again."""
 
     first: int  # the number of the first row
-    content: "Mapping[int, Floats] | Callable[[], Iterable[Row]]"
+    content: "Numbers | Callable[[], Iterable[Row]]"
 
 
 class Row(NamedTuple):

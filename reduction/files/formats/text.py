@@ -183,7 +183,8 @@ def _collect(blocks: Iterable[str], separator: str, decimal: str) -> list[Row]:
         content = None
         if start and collector.is_settled(last.cells):
             if numbers := parse_block(block, count, separator, decimal):
-                content = Stretch(number, {i: values[:-1] for i, values in numbers.items()})
+                columns = {i: values[:-1] for i, values in numbers.columns.items()}
+                content = Stretch(number, numbers._replace(columns=columns))
             elif len(set(_split(_DIGITS.sub("0", block)))) == 1:
                 content = Stretch(number, partial(reread, number, last.number))
         if content:

@@ -1,7 +1,7 @@
 """Turns rows of cells into columns of numbers, a block at a time."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -10,7 +10,7 @@ import numpy as np
 from reduction.arrays import Floats
 from reduction.files.cells import CLOCK, has_prefix, is_ambiguous, parse_cell
 from reduction.files.errors import quoted
-from reduction.files.formats.grid import Row, is_blank, is_comment
+from reduction.files.formats.grid import Numbers, Row, is_blank, is_comment
 from reduction.files.headings import Heading, parse_heading
 from reduction.files.limits import MAX_POINTS, check_shape
 from reduction.files.tables.table import Column, RowNumbers
@@ -140,10 +140,12 @@ class Builder:
             values = [self._numbers(cells, form, numbers) for cells, form in columns]
             self._add_numbers(values, np.array(numbers, np.int32))
 
-    def _add_columns(self, columns: Mapping[int, Floats], first: int, end: int) -> None:
+    def _add_columns(self, numbers: Numbers, first: int, end: int) -> None:
         empty = np.full(end - first, np.nan)
         own = [
-            empty if form == CLOCK else columns.get(index, empty)
+            numbers.columns.get(index, empty)
+            if (form == CLOCK) == (index in numbers.clocks)
+            else empty
             for index, form in enumerate(self.layout.forms, self.layout.left)
         ]
         if any(values is not empty for values in own):

@@ -127,6 +127,6 @@ def _expanded(row: Row, decimal: str) -> list[Floats]:
     before = (
         [_numbers(r, decimal) for r in content()]
         if callable(content)
-        else list(np.column_stack(list(content.values())))
+        else list(np.column_stack(list(content.columns.values())))
     )
     return [*before, _numbers(row, decimal)]

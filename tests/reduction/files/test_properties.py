@@ -72,8 +72,8 @@ def test_a_table_in_a_random_dialect_reads_back(folder, written):
 @given(st.lists(st.lists(st.text("0123456789-.", max_size=19), min_size=2, max_size=2), min_size=1))
 @settings(max_examples=200)
 def test_the_block_parser_agrees_with_float_or_declines(rows):
-    columns = parse_block("".join(",".join(row) + "\n" for row in rows), len(rows), ",", ".")
-    for index, values in (columns or {}).items():
+    numbers = parse_block("".join(",".join(row) + "\n" for row in rows), len(rows), ",", ".")
+    for index, values in numbers.columns.items() if numbers else ():
         assert values.tolist() == [float(row[index]) for row in rows]
 
 
