@@ -40,7 +40,7 @@ _COHERENT = {
 
 
 def sample_calculations(results: Results, units: DisplayUnits) -> dict[str, Calculation]:
-    """By name. One that the data do not allow is absent."""
+    """The calculations that the data allow, by name."""
     return dict(_Calculations(results, units).all())
 
 

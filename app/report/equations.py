@@ -46,7 +46,7 @@ class Term:
 
 @dataclass(frozen=True)
 class Step:
-    """`result` = `formula`. The result is the reduction's own, and is not worked out here."""
+    """One equation, `result` = `formula`. The result comes from the reduction."""
 
     purpose: str
     result: Term

@@ -13,12 +13,12 @@ from reduction.units import from_si
 
 
 def symbols(text: str) -> Markup:
-    """The program's own `text`, with the subscript of C_d and its like set as one."""
+    """The program's own `text` as HTML, in which C_d and its like have subscripts."""
     return Markup(SUBSCRIPT.sub(r"<sub>\1</sub>", str(escape(text))))
 
 
 def render(package: str, template: str, **context: object) -> str:
-    """A template of `package`. It may use the report's own, as `report/<name>`."""
+    """Render a template of `package`. It may use the report's own, as `report/<name>`."""
     return _environment(package).get_template(f"own/{template}").render(context)
 
 

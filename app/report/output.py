@@ -1,4 +1,4 @@
-"""The folder that a report goes into, which may hold other things that must come to no harm."""
+"""Writes a report's files into a folder, without harm to the other files in it."""
 
 import hashlib
 import json
@@ -15,7 +15,7 @@ MANIFEST = ".gaslab-report.json"  # each file that the last report wrote here, a
 
 
 class ReportOutput:
-    """Use it in a `with` block, at whose end what an earlier report left over is removed."""
+    """A context manager. At its end it removes an earlier report's files that are now stale."""
 
     def __init__(self, path: Path, experiment: Experiment) -> None:
         self._path = path
@@ -36,7 +36,7 @@ class ReportOutput:
                 self._write_manifest(self._earlier | self._written)
 
     def write(self, name: str, content: bytes | Iterable[bytes]) -> Path:
-        """Replaces the file of that name, or writes `name-2` if that file is the team's own."""
+        """Replace the file of that name, or write `name-2` if that file is the team's own."""
         wanted, number = Path(name), 1
         while self._is_protected(name):
             number += 1
@@ -56,7 +56,7 @@ class ReportOutput:
         return any(map(path.samefile, self._inputs)) or (self._shared and name not in self._earlier)
 
     def _remove_stale(self) -> None:
-        """Only files that are still as a report wrote them: an edited one is somebody's work."""
+        """Remove the files that only an earlier report wrote, unless they were edited since."""
         for name in self._earlier.keys() - self._written.keys():
             path = self._path / name
             try:

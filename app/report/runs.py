@@ -21,7 +21,7 @@ _COLOURS = (*PALETTE, "#882255", "#999933", "#332288", "#117733", "#AA4499", "#6
 
 @dataclass(frozen=True)
 class NamedRun:
-    """One `[[bleeddown]]` entry, whatever became of it."""
+    """One `[[bleeddown]]` entry, used or not, with its label and colour."""
 
     outcome: RunOutcome
     label: str
@@ -29,7 +29,7 @@ class NamedRun:
 
     @property
     def stem(self) -> str:
-        """For its files' names. It is made of the orifices, and so holds no text of a user's."""
+        """The stem of its files' names. It is made of the orifices, never of a user's text."""
         words = re.findall(
             r"[\w.+]+", self.label.replace(" in", "").replace(" mm", "mm").replace(" + ", "+")
         )
@@ -37,7 +37,7 @@ class NamedRun:
 
     @property
     def fit(self) -> TankRun:
-        """Only for a run that is used."""
+        """Its fit. The run must be one that is used."""
         assert self.outcome.fitted is not None
         return self.outcome.fitted
 
@@ -62,5 +62,5 @@ def modelled_runs(results: Results) -> list[tuple[NamedRun, ModelRun]]:
 
 
 def quickest(runs: list[NamedRun]) -> NamedRun:
-    """The run on which a few seconds matter most."""
+    """The run whose pressure falls fastest."""
     return min(runs, key=lambda run: run.fit.run.line.slope)

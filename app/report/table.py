@@ -5,11 +5,12 @@ import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from app.display import format_estimate, spreadsheet_text
-from app.report.text import printable
+from app.report.text import printable, true_minus
 from reduction.stats import Estimate
 from reduction.units import from_si
 
@@ -18,7 +19,23 @@ Cell = Plain | Estimate
 
 
 class Column:
-    """SI values under a heading, kept in `unit`. Text stays as it is, and NaN becomes None."""
+    """One column of a table.
+
+    Parameters
+    ----------
+    heading : str
+        The program's own text, in which C_d has a subscript.
+    cells : iterable
+        Numbers and estimates in SI, or text. NaN becomes None.
+    unit : str
+        The unit that they are converted to.
+    digits : int
+        How many digits of the largest value a page shows.
+    limits : bool
+        Whether the cells are estimates.
+    style : {"text", "symbols", "code"}
+        How a page sets text cells. A user's text must be "text", which is shown as it is.
+    """
 
     def __init__(
         self,
@@ -28,9 +45,10 @@ class Column:
         *,
         digits: int = 4,
         limits: bool = False,
+        style: Literal["text", "symbols", "code"] = "text",
     ) -> None:
-        """A page shows the largest value to `digits`. With `limits`, the cells are estimates."""
         self.heading, self.unit, self.digits, self.limits = heading, unit, digits, limits
+        self.style = style
         self.cells = [_converted(cell, unit) for cell in cells]
 
     @property
@@ -43,7 +61,7 @@ class Column:
 
     @property
     def texts(self) -> list[str]:
-        """The cells for a reader, with their decimal points in line."""
+        """The cells as a page shows them, all with the same number of decimals."""
         largest = max((abs(cell) for cell in self.cells if isinstance(cell, float)), default=0)
         places = min(max(self.digits - 1 - math.floor(math.log10(largest or 1)), 0), 9)
         return [_text(cell, places) for cell in self.cells]
@@ -59,7 +77,17 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is that of its CSV file, and `sheet` the workbook's sheet that it goes on."""
+    """A table of results.
+
+    Attributes
+    ----------
+    name : str
+        Names its CSV file.
+    sheet : str
+        The sheet of the workbook that it goes on.
+    title : str
+    columns : sequence of Column
+    """
 
     name: str
     sheet: str
@@ -72,13 +100,13 @@ class Table:
         return list(zip(*spread, strict=True))
 
     def as_csv(self, simulated: bool) -> bytes:
-        """One heading row and no comments, so a column has to say that the data are simulated."""
+        """The CSV file. It has no comments, so simulated data are marked by a column."""
         text = io.StringIO()
         for number, row in enumerate(self.grid()):
             mark = [1 if number else "simulated"] if simulated else []
             csv.writer(text).writerow([*map(_csv_cell, row), *mark])
         content = text.getvalue()
-        return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark
+        return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the BOM
 
 
 def _converted(cell: Cell | np.generic, unit: str) -> Cell:
@@ -103,8 +131,8 @@ def _text(cell: Cell, places: int) -> str:
         case None:
             return "—"
         case Estimate():
-            return format_estimate(cell).replace("-", "−")
-    return f"{cell:z,.{places if isinstance(cell, float) else 0}f}".replace("-", "−")
+            return true_minus(format_estimate(cell))
+    return true_minus(f"{cell:z,.{places if isinstance(cell, float) else 0}f}")
 
 
 def _csv_cell(cell: Plain) -> str:

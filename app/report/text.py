@@ -16,7 +16,7 @@ _UNPRINTABLE = re.compile(
 
 
 def printable(text: str) -> str:
-    """`text` on one line, without the characters that break XML or turn the page's text round."""
+    """`text` on one line, without the characters that break XML or reverse the text's direction."""
     return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
 
 
@@ -39,7 +39,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def run_labels(results: Results) -> list[str]:
-    """Each run by its orifices, and by its number too where two runs share them."""
+    """Each run's orifices, with its number where two runs have the same."""
     labels = [results.experiment.procedure.label(each.entry.orifices) for each in results.outcomes]
     count = Counter(labels)
     return [f"{x} (run {n})" if count[x] > 1 else x for n, x in enumerate(labels, 1)]

@@ -11,7 +11,7 @@ _WIDEST = 60  # characters
 
 
 def workbook(tables: Sequence[Table], simulated: bool) -> bytes:
-    """Tables of one sheet stand below each other under their titles; a lone one can be filtered."""
+    """The .xlsx file. Tables that share a sheet are stacked; a table by itself gets filters."""
     from xlsxwriter import Workbook
 
     content = io.BytesIO()

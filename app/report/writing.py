@@ -49,7 +49,7 @@ def write_report(results: Results, out: Path, units: DisplayUnits = LAB_UNITS) -
     tables = report_tables(results, units)
     drawings = {plot: plot.render(("svg", "png")) for plot in report_plots(results, units)}
     with writing(Path(out)), ReportOutput(Path(out), results.experiment) as folder:
-        page = folder.write("report.html", report_page(results, units, tables, drawings).encode())
+        page = folder.write("report.html", _page(results, units, tables, drawings).encode())
         text = json.dumps(results_json(results), indent=2, allow_nan=False)
         folder.write("results.json", f"{text}\n".encode())
         for plot, files in drawings.items():
@@ -65,12 +65,12 @@ def write_report(results: Results, out: Path, units: DisplayUnits = LAB_UNITS) -
 
 
 def report_html(results: Results, units: DisplayUnits = LAB_UNITS) -> str:
-    """The text of report.html, for half the work of a whole report."""
+    """The text of report.html, with no other file made."""
     drawings = {plot: plot.render() for plot in report_plots(results, units)}
-    return report_page(results, units, report_tables(results, units), drawings)
+    return _page(results, units, report_tables(results, units), drawings)
 
 
-def report_page(
+def _page(
     results: Results,
     units: DisplayUnits,
     tables: Sequence[Table],

@@ -19,7 +19,7 @@ from app.workflow.simulated_operator import SimulatedOperator
 from drivers.simulated import Valve
 from reduction.experiment import default_procedure
 from reduction.files import read_capture
-from reduction.units import PSI
+from reduction.units import INCH, PSI
 from tests.benchmarks.station import open_window, resident_megabytes, wait
 
 RATE, SECONDS = 100_000, 60
@@ -56,11 +56,11 @@ def fast_recording():
         station.transducer.set_rate(RATE)
         pause(window, 6)
         pulse = Pulse()
-        window.record()
+        window.controller.logbook.start_run((0.040 * INCH,))
         path = window.controller.folder.path / window.controller.logbook.run.file
         station.rig.open(Valve.ORIFICE_040)
         pause(window, SECONDS)
-        window.record()
+        window.controller.logbook.stop_run()
         while_recording = str(pulse)
         wait(lambda: window.controller.all_saved and window.controller.background.up_to_date)
         pause(window, 1)

@@ -17,7 +17,7 @@ from app.acquisition import Station
 from app.gui.common.application import application
 from drivers import ManualClock
 from drivers.simulated import Valve
-from reduction.units import PSI
+from reduction.units import INCH, PSI
 from tests.benchmarks.station import open_window, wait
 
 SECONDS, REFRESHES, TICK = 100, 50, 0.08
@@ -41,7 +41,7 @@ def gaslab(samples):
         station.rig.start_filled(95 * PSI)
         station.transducer.set_rate(samples / SECONDS)
         station.advance(6)
-        window.record()
+        window.controller.logbook.start_run((0.030 * INCH,))
         station.rig.open(Valve.ORIFICE_030)
         run = window.controller.logbook.run
 

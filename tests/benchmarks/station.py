@@ -25,6 +25,7 @@ def open_window(station):
         warm_up()
         window.go_to(Step.BLEEDDOWN)
         wait(lambda: window.controller.background.up_to_date)
+        window.tick()  # the page chooses its own rate once, and a benchmark then changes it
         yield window
         window.save_and_close()
         wait(window.isHidden)

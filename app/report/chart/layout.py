@@ -10,6 +10,7 @@ import numpy as np
 from app.display import ALERT, GREY
 from app.report.chart.drawing import Box, Drawing, Shape, Text
 from app.report.chart.panel import KEY_WIDTH, Axis, Panel
+from app.report.text import SUBSCRIPT, true_minus
 from reduction.arrays import Floats
 
 _WIDTH = 504.0  # 7 in
@@ -33,7 +34,8 @@ def lay_out(title: str, mark: str, panels: Sequence[Panel], heights: Sequence[fl
         page.add_entries(panel.legend)
         page.add_panel(panel, height, x_ticks)
     page.add_x_labels(panels[0].x, x_ticks)
-    return Drawing(f"{title} ({mark})" if mark else title, _WIDTH, page.y + _EDGE, page.items)
+    name = SUBSCRIPT.sub(r"\1", title) + (f" ({mark})" if mark else "")
+    return Drawing(name, _WIDTH, page.y + _EDGE, page.items)
 
 
 class _Page:
@@ -151,7 +153,7 @@ def _ticks(axis: Axis, length: float, spacing: float) -> dict[float, str]:
     step, places = multiple * 10.0**exponent, (multiple == 2.5) - (multiple == 10) - exponent
     values = [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
     form = f"z.{max(places, 0)}f" if -6 <= places <= 7 else "z.12g"
-    ticks = {value: format(value, form).replace("-", "−") for value in values}
+    ticks = {value: true_minus(format(value, form)) for value in values}
     return ticks if len(ticks) > 1 else _ticks(axis, length, 0.8 * spacing)
 
 

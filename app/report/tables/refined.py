@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from app.display import DisplayUnits, format_span, format_value
+from app.display import DisplayUnits, format_span, format_value, unit_label
 from app.report.runs import NamedRun, modelled_runs
 from app.report.table import Column, Table
 from reduction.analysis import Results
@@ -35,16 +35,16 @@ def _accuracies(accuracies: tuple[Accuracy, ...], units: DisplayUnits) -> Table:
     """A given limit stays in the unit of its certificate."""
     shown = {"psi": units.pressure_step, "inH2O": units.differential, "in": units.length}
     limits = (
-        str(each)
+        unit_label(str(each))
         if each.given or each.unit not in shown
         else format_value(each.limit, shown[each.unit], 2)
         for each in accuracies
     )
     columns = (
-        Column("Source", (each.name for each in accuracies)),
+        Column("Source", (each.name for each in accuracies), style="symbols"),
         Column("95% limit", (f"± {limit}" for limit in limits)),
         Column("Origin", ("given" if each.given else "assumed" for each in accuracies)),
-        Column("Key in [accuracies]", (each.key or "" for each in accuracies)),
+        Column("Key in [accuracies]", (each.key or "" for each in accuracies), style="code"),
     )
     return Table("accuracies", _SHEET, "Accuracies behind the refined limits", columns)
 
@@ -64,7 +64,7 @@ def _meter(points: tuple[RefinedMeterPoint, ...], units: DisplayUnits) -> Table:
 def _budget(name: str, subject: str, budget: Budget) -> Table:
     terms = budget.contributions
     columns = (
-        Column("Source", (term.name for term in terms)),
+        Column("Source", (term.name for term in terms), style="symbols"),
         Column("Standard uncertainty", (term.standard for term in terms), "%", digits=3),
         Column("Degrees of freedom", (term.degrees_of_freedom for term in terms), digits=1),
         Column("Share", (term.share for term in terms), "%", digits=3),

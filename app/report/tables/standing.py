@@ -21,7 +21,11 @@ def set_aside_tables(results: Results, units: DisplayUnits) -> Iterator[Table]:
         Column("File", (each.subject for each in findings)),
         Column("What", (each.what for each in findings)),
         Column("Why", (each.reason for each in findings)),
-        Column("If it is kept", effects + ["not tried"] * (len(findings) - len(effects))),
+        Column(
+            "If it is kept",
+            effects + ["not tried"] * (len(findings) - len(effects)),
+            style="symbols",
+        ),
     )
     yield Table("set-aside", "Warnings", "Readings that are set aside", columns)
 
@@ -43,7 +47,7 @@ def _effect(results: Results, finding: Finding, units: DisplayUnits) -> str:
     if lost := sorted({x.item for x in now.values()} - {x.item for x in kept.values()}):
         texts.append(f"no result for item{'s' * (len(lost) > 1)} {', '.join(map(str, lost))}")
     text = "; ".join(texts) or f"No result changes by as much as {_SMALLEST_CHANGE:.1%}"
-    return text.replace("_", "").replace(": -", ": −")  # a table's cells have no subscripts
+    return text.replace(": -", ": −")
 
 
 def _by_name(results: Results, units: DisplayUnits) -> dict[str, Headline]:

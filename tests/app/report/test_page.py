@@ -1,5 +1,6 @@
 """report.html, in a browser."""
 
+import base64
 import hashlib
 import re
 
@@ -10,6 +11,7 @@ import pytest
 from app import __version__
 from app.display import UNIT_SYSTEMS
 from app.report import write_report
+from app.report.writing import report_html
 from reduction.analysis import reduce_experiment
 from tests.app.report.browser import cut_off_in_print, drawn_figures
 from tests.app.report.editing import AWKWARD, edit, keep_parts
@@ -123,3 +125,13 @@ def test_the_least_data_of_each_part_still_gives_a_clean_page(visit, example, ru
     assert len(drawn_figures(page)) == page.locator("figure").count() >= 9
     assert page.locator("#summary .warnings li").count() > 0
     assert not re.search(r"\b(nan|inf|None)\b", page.locator("main").inner_text())
+
+
+@pytest.mark.parametrize("units", UNIT_SYSTEMS)
+def test_no_table_or_figure_shows_a_raw_name(results, units):
+    page = report_html(results, UNIT_SYSTEMS[units])
+    figures = [base64.b64decode(each).decode() for each in re.findall(r'base64,([^"]+)"', page)]
+    tables = re.findall(r"(?s)<table.*?</table>", page)
+    assert len(figures) == len(FIGURES) and len(tables) > 15
+    shown = re.sub(r"<code>.*?</code>|<[^>]*>", " ", " ".join(figures + tables))
+    assert not re.findall(r"\w+_\w+|deg[FC]|Paa|H2O|\^\d", shown)
