@@ -45,7 +45,7 @@ def command(
     from reduction.analysis import reduce_experiment
     from reduction.answers import check_answers, marks_json, read_answers, saved_answers
     from reduction.answers.files import by_key
-    from reduction.answers.marking import student_warnings
+    from reduction.answers.marking import answer_warnings
     from reduction.files.errors import reading
 
     if as_json and (window or save):
@@ -63,14 +63,17 @@ def command(
         return
     entries = read_answers(answers) if answers else saved_answers(experiment)
     with reading((answers or experiment).resolve().name):
-        if not (marks := check_answers(results, entries, limits)):
+        marks = check_answers(results, entries, limits)
+        if not (marks or answers):
             raise InputError(
                 "it holds no answers. Give a file with lines such as `k_prime = -8.6`, or type "
                 "them with --window"
             )
-    warn(student_warnings(results))
+    warn(answer_warnings(marks, results))
     if as_json:
         print_json(marks_json(marks, results))
+        return
+    if not marks:
         return
     _print_marks(marks)
     if save:

@@ -58,7 +58,7 @@ class Jobs:
         if kept := self._kept_results(submission):
             try:
                 kept.write_bytes(pickle.dumps(results))
-            except (OSError, pickle.PicklingError):  # then the report reduces it again
+            except Exception:  # then the report reduces it again
                 kept.unlink(missing_ok=True)
         return summary, cacheable
 

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from zipfile import ZipFile
 
-from reduction.answers.questions import LISTS, find_question
+from reduction.answers.questions import LISTS, find_question, find_topic
 from reduction.experiment import Procedure, data_path, read_toml
 from reduction.experiment.opening import WORKBOOK_SUFFIXES
 from reduction.experiment.paths import SETTINGS, same_name
@@ -251,6 +251,13 @@ def _every_row(sheet: Grid) -> Iterator[Row]:
 
 
 def _table_entries(table: Sequence[Sequence[str]]) -> Iterator[Entry]:
+    """A list may be in one cell, as in "[0.62, 0.63]"."""
+    for name, text in _cell_entries(table):
+        items = re.split(r";|,\s", text.strip("[]")) if find_topic(name) in LISTS else [text]
+        yield from ((name, item.strip()) for item in items)
+
+
+def _cell_entries(table: Sequence[Sequence[str]]) -> Iterator[Entry]:
     rows = [[cell.strip() for cell in row] for row in table if any(cell.strip() for cell in row)]
     for number, row in enumerate(rows):
         words = [cell.casefold() for cell in row]
@@ -290,6 +297,8 @@ def _plain_entries(row: Sequence[str]) -> Iterator[Entry]:
     (name, unit), values = _without_unit(row[first]), [cell for cell in row[first + 1 :] if cell]
     if len(values) > 1 and not _STARTS_AS_NUMBER.match(values[-1]):
         unit = values.pop()
+    if len(values) == 2 and find_topic(name) == "slopes":  # the holes have a cell of their own
+        name = f"{name} {values.pop(0)}"
     yield from ((name, _with_unit(value, unit)) for value in values)
 
 

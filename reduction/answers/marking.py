@@ -129,7 +129,7 @@ def marks_json(marks: Sequence[Mark], results: Results) -> Json:
         "simulated": results.simulated,
         "answers": [mark_json(mark) for mark in marks],
     }
-    return document(body, student_warnings(results))
+    return document(body, answer_warnings(marks, results))
 
 
 def mark_json(mark: Mark) -> Json:
@@ -146,6 +146,11 @@ def summary_text(marks: Sequence[Mark]) -> str:
     }
     others = [f"{counts[verdict]} {text}" for verdict, text in words.items() if counts[verdict]]
     return ", ".join([f"{counts['right']} of {len(marks)} right", *others])
+
+
+def answer_warnings(marks: Sequence[Mark], results: Results) -> list[Notice]:
+    none = Notice("no-answers", "No answers were given, so nothing was checked")
+    return student_warnings(results) + [none] * (not marks)
 
 
 def student_warnings(results: Results) -> list[Notice]:

@@ -29,6 +29,7 @@ def numbers(entries):
     [
         ("a.toml", TOML),
         ("a.txt", TOML),
+        ("a.csv", 'k_prime,-8.9\nreynolds,"[7290, 10300]"\nslopes,0.030 in,-0.0078'),
         ("a.toml", "k_prime = -8.9\nreynolds = [7290, 10300]\nslopes.0.030 = -0.0078\n"),
         ("a.txt", "K' = -8.9\nRe 1 = 7290\nRe 2 = 10300\nslope 0.030 = -0.0078 1/s\n"),
         ("a.txt", "K′: -8.9\nRe at 3 inH2O: 7290\nRe at 6 inH2O: 10300\n0.030 in: -0.0078\n"),
@@ -129,6 +130,12 @@ def test_answers_are_saved_in_a_zip_whose_other_files_stay_as_they_were(gaslab, 
     assert "4 of 4 right" in gaslab("check", path).stdout
 
 
+def test_every_key_is_optional(gaslab_json, example):
+    (example / "a.toml").write_text("")
+    document = gaslab_json("check", example, example / "a.toml")
+    assert (document["answers"], document["warnings"][0]["code"]) == ([], "no-answers")
+
+
 def test_an_instructors_tolerances(gaslab, example, tmp_path):
     (example / "answers.toml").write_text("k_prime = -8.7")
     (tmp_path / "key.toml").write_text('[tolerances]\nk_prime = "1%"')
@@ -139,7 +146,6 @@ def test_an_instructors_tolerances(gaslab, example, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "holds no answers"),
         ("k_prim = -8.9", "did you mean 'k_prime'"),
         ("unknown_diametre = 0.06", "did you mean 'unknown_diameter'"),
         ('k_prime = "about nine"', "k_prime: 'about nine' is not a number"),
