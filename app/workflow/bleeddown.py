@@ -85,6 +85,10 @@ class BleeddownGuide(TableGuide):
             return before
         return Cue.NOT_FALLING if run.elapsed - self._ready_at > _SLOW_TO_OPEN else Cue.OPEN
 
+    def forget_stop(self) -> None:
+        """Lets the next F5 mean Record again."""
+        self._stopped_itself_at = -math.inf
+
     def choose(self, orifices: Orifices) -> None:
         """Sets the orifices of the next run."""
         self.orifices = orifices
@@ -185,7 +189,7 @@ class BleeddownGuide(TableGuide):
 
     def verdict(self, index: int) -> Message:
         """Whether a run is good and, if not, why and what to do."""
-        return run_table.verdict(self, index)
+        return run_table.verdict(self, index, has_typos=bool(self._odd_readings(index)))
 
     def reading_rows(self, index: int) -> list[Row]:
         """The table of a typed run's readings."""

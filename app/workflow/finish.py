@@ -8,6 +8,14 @@ from app.workflow.progress import State, progress
 from app.workflow.steps import Step
 from reduction.standing import Standing
 
+# The items of the handout's analysis that each part gives.
+_ITEMS = {
+    Step.NOZZLE: (1, 2),
+    Step.ORIFICE: (3,),
+    Step.CALIBRATION: (4,),
+    Step.BLEEDDOWN: (5, 6, 7, 8, 9),
+}
+
 
 class FinishGuide(Guide):
     """Says that the work is done only when every result can be trusted."""
@@ -39,6 +47,16 @@ class FinishGuide(Guide):
     def poll(self, in_view: bool) -> None:
         """Nothing on this page happens by itself."""
 
+    def caveats(self) -> dict[int, str]:
+        """Why the results of a handout's item cannot be trusted yet, by the item's number."""
+        words = {State.IN_DOUBT: "in doubt", State.TO_DO: "part not finished"}
+        return {
+            item: words[part.state]
+            for step, part in progress(self.controller).items()
+            if part.state in words
+            for item in _ITEMS[step]
+        }
+
     def warnings(self) -> list[str]:
         """What deserves a look, and then what was set aside. None gives a hidden answer away."""
         controller, results = self.controller, self.controller.results
@@ -61,6 +79,18 @@ class FinishGuide(Guide):
                 set_aside.append(f"Set aside, with nothing more to do. {text}")
             else:
                 open_doubts.append(text)
+        counted = [
+            str(index + 1)
+            for index, outcome in enumerate(results.outcomes)
+            if outcome.used and (verdict := controller.run_verdict(index)) and not verdict.sound
+        ]
+        if counted:
+            runs = "Run" + "s" * (len(counted) > 1)
+            open_doubts.insert(
+                0,
+                f"{runs} {', '.join(counted)} should be done again. Until you repeat or exclude "
+                "a run, it counts in the results.",
+            )
         return list(dict.fromkeys([*open_doubts, *set_aside]))
 
     def _is_unused(self, index: int) -> bool:

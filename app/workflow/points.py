@@ -228,7 +228,7 @@ class PointsGuide(TableGuide):
         if settings and len(values) == len(self.columns) and (valve := self._wrong_valve(values)):
             unit, supply = self.units.gauge, self.procedure.supply_pressure
             hint = unit_hint(typed.get("pressure", 0.0), unit, 0.15 * supply, supply)
-            return dict.fromkeys(settings[:1], valve + hint)
+            return dict.fromkeys(settings, f"Check the numbers.{hint} If they are right: {valve}")
         asked = None
         if "back_pressure" in typed and (left := settings_left(self.controller, self.part)):
             asked = self._next_in_sweep(left)[1]
@@ -259,13 +259,15 @@ class PointsGuide(TableGuide):
         question = next(iter(self._doubts_about(typed).values()), too_soon)
         if question and self._questioned != self.texts:
             self._questioned = dict(self.texts)
-            self.say(f"{question} If it is right, press Record again.", "bad")
+            self.say(f"{question} To record it as it is, press Record again.", "bad")
             return
         self.logbook.record_point(self.part, typed)
-        self._quick_points = self._quick_points + 1 if too_soon or self._quick_points >= 2 else 0
+        has_waited = self._clock.now() - self._changed_at >= _METER_LAG
+        self._quick_points = 0 if has_waited else self._quick_points + bool(too_soon)
         self._questioned, self._changed_at = None, self._clock.now()
         carried = {"temperature", *["upstream_pressure"] * (self.part is Part.NOZZLE)}
         self.texts = {name: text * (name in carried) for name, text in self.texts.items()}
+        self._carry_temperature()
 
     def _carry_temperature(self) -> None:
         """Keeps the T₁ field at the last recorded value, unless the student has changed it."""
@@ -312,7 +314,11 @@ class PointsGuide(TableGuide):
         fitted = sweeps.fitted_sweep(self.controller.results, upstream)
         if not lead and fitted is not None and fitted.critical_back_pressure.value is not None:
             lead = "The flow has begun to fall; a few more points will show where. "
-        return Message(lead + (f"Set P₂ to {p2} with 2A." if back else "Open 2A wide."))
+        if back:
+            return Message(f"{lead}Set P₂ to {p2} with 2A.")
+        live = self.logbook.reading("back_pressure")
+        is_open = live is not None and live < self.procedure.back_pressure_step / 2
+        return Message(lead + ("Leave 2A wide open, and record." if is_open else "Open 2A wide."))
 
     def _doubt_about_point(self) -> Message | None:
         for index, row in enumerate(self.rows()):

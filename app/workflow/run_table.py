@@ -36,7 +36,7 @@ def run_row(guide: Guide, index: int) -> Row:
     )
 
 
-def verdict(guide: Guide, index: int) -> Message:
+def verdict(guide: Guide, index: int, *, has_typos: bool) -> Message:
     """Whether a run is good and, if not, why and what to do."""
     controller, name = guide.controller, f"Run {index + 1}"
     outcome, standing = controller.outcome(index), controller.run_verdict(index)
@@ -49,9 +49,11 @@ def verdict(guide: Guide, index: int) -> Message:
         return Message(f"{name} is set aside, and run {repeat + 1} replaces it: {reason}")
     if not standing.sound or outcome.fitted is None:
         text = f"{name} should be done again: {reason}"
+        if has_typos:
+            text = f"Correct the marked readings of run {index + 1} first. As it stands: {reason}"
         if any(finding.cause == "wrong-orifice" for finding in standing.findings):
             text += " If you opened other valves, correct them under Orifices."
-        return Message(text, "bad")
+        return Message(text + " It counts until you repeat or exclude it." * outcome.used, "bad")
     run = outcome.fitted.run
     text = f"✓ {name} is {'kept' if outcome.entry.keep else 'good'}: "
     text += f"{run.line.points} rows over {run.duration:.0f} s"

@@ -5,6 +5,7 @@ from app.workflow.bleeddown import BleeddownGuide
 from app.workflow.controller import Controller
 from app.workflow.finish import FinishGuide
 from app.workflow.guide import Guide
+from app.workflow.messages import Tone
 from app.workflow.points import PointsGuide
 from app.workflow.presses import PressFilter
 from app.workflow.steps import TABLES, Step, parts_of
@@ -33,9 +34,19 @@ class Workflow:
     def go_to(self, step: Step) -> None:
         """Changes the page. A Record that was waiting on the old one is cancelled."""
         if step is not self.step:
+            old = self.guide
+            was_waiting = old is not None and old.waiting
             self.cancel()
             self.poll()
             self.step = step
+            if old is not None and was_waiting:
+                text = (
+                    f"Record was waiting on the {old.step} page. It is cancelled, since you left."
+                )
+                old.say(text, "wait")
+                self._say(text, "wait")
+            if self.bleeddown is not None:
+                self.bleeddown.forget_stop()
             self._presses.reset()
 
     def type(self, name: str, text: str) -> None:
@@ -53,6 +64,7 @@ class Workflow:
             logbook.stop_run()
             self._say("The run is stopped." * (guide is not self.bleeddown))
         elif self.bleeddown is not None and self.bleeddown.has_just_stopped:
+            self.bleeddown.forget_stop()
             self._say("The run has already stopped by itself.")
         elif guide is not None:
             guide.attempt(guide.record)
@@ -89,6 +101,6 @@ class Workflow:
             for step, guide in self.guides.items():
                 guide.poll(step is self.step)
 
-    def _say(self, text: str) -> None:
+    def _say(self, text: str, tone: Tone = "info") -> None:
         if self.guide is not None:
-            self.guide.say(text)
+            self.guide.say(text, tone)

@@ -60,7 +60,9 @@ class Checklist(QListWidget):
                 words = {State.LOADING: "loading", State.IN_DOUBT: "in doubt"}
                 text = f"{part.state} {step}\n    {words.get(part.state, count)}"
             item.setText(text)
-            item.setSizeHint(QSize(0, self.fontMetrics().size(0, text).height() + 16))
+            item.setSizeHint(
+                QSize(0, (1 + (step in _COUNTED)) * self.fontMetrics().lineSpacing() + 16)
+            )
             item.setToolTip(f"Ctrl+{index + 1}")
             usable = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
             item.setFlags(usable if controller or step is Step.START else Qt.ItemFlag.NoItemFlags)

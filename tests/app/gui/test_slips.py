@@ -150,6 +150,7 @@ def test_escape_and_another_page_cancel_a_waiting_record(student, qtbot):
     qtbot.keyClick(student.page.fields["temperature"].edit, Qt.Key.Key_Escape)
     student.press_again()
     student.go_to(Step.ORIFICE)
+    assert "waiting on the Nozzle page. It is cancelled" in student.status
     student.go_to(Step.NOZZLE)
     student.settle()
     assert not points(student, Part.NOZZLE)
@@ -167,7 +168,8 @@ def test_a_run_that_nobody_records_is_kept_with_its_baseline_and_stops_by_itself
     student.catch_up()
     assert student.status.startswith("✓ Run 1 is good")
     student.press_record()
-    assert "already stopped" in student.status and student.window.controller.logbook.run is None
+    assert "already stopped" in student.status and student.status.startswith("✓ Run 1")
+    assert student.window.controller.logbook.run is None
     run = student.window.controller.results.tank.runs[0].run
     assert 3 < run.window[0] < 15
     assert run.pressure[0] - run.trace.ambient_pressure == pytest.approx(95 * PSI, abs=PSI)

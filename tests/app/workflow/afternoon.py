@@ -147,7 +147,7 @@ class PointTaker:
         self._set_valves(user.workflow.step)
         for _ in range(100):
             prompt = user.prompt()
-            if re.search(r"Set |Turn 1A|Open 2A", prompt) and "doubtful" not in prompt:
+            if re.search(r"Set |Turn 1A|2A wide", prompt) and "doubtful" not in prompt:
                 self._take_point(prompt)
                 if self._stumble():
                     break

@@ -150,6 +150,36 @@ def test_a_part_loses_its_tick_while_the_room_is_implausible(at):
     assert progress(user.controller)[Step.ORIFICE].state is State.DONE
 
 
+def test_a_changed_inlet_temperature_is_not_replaced_by_the_carried_one(at):
+    user = at(Step.NOZZLE, typed_station(SIMULATED))
+    for back, inlet in ((1.5, 72.0), (5, 72.3), (10, 72.0)):
+        for name, text in zip(user.guide.columns, (90, back, 94, inlet), strict=True):
+            user.workflow.type(name, str(text))
+        user.wait(60 if back != 10 else 0)
+        user.workflow.record()
+    assert [row.cells[3] for row in user.guide.rows()] == ["72.0", "72.3", "72.0"]
+
+
+def test_finish_says_which_results_are_not_final_and_which_bad_runs_count(at):
+    user = at(Step.BLEEDDOWN, typed_station(SIMULATED))
+    user.press()
+    for second in range(0, 120, 10):  # opened at once, from a warm tank
+        user.guide.add_reading(f"{104.45 * 0.9926**second - 14.45:.1f}")
+        user.wait(10)
+    user.press()
+    user.catch_up()
+    assert user.guide.verdict(0).text.endswith("It counts until you repeat or exclude it.")
+    user.go_to(Step.FINISH)
+    assert user.guide.warnings()[0].startswith("Run 1 should be done again")
+    assert user.guide.caveats()[6] == "part not finished"
+
+
+def test_a_mistyped_signal_is_not_blamed_on_a_valve_alone(at):
+    user = at(Step.CALIBRATION, typed_station(SIMULATED))
+    type_point(user, pressure=20, signal=0.199)
+    assert user.status().startswith("Check the numbers.")
+
+
 def test_a_typed_runs_rows_are_sorted_removed_and_restored(at):
     user = at(Step.BLEEDDOWN, typed_station(SIMULATED))
     user.press()

@@ -43,7 +43,7 @@ class BleeddownPage(Page):
         self.typed = TypedReading(units)
         self.typed.entered.connect(self._add_reading)
         self.readings = RowTable(["Time\ns", f"Gauge\n{unit_label(units.gauge)}"])
-        self.readings.setFixedWidth(250)
+        self.readings.setFixedWidth(220)
         self.readings.edited.connect(self._edit_reading)
         self.status = MessageLabel(lines=3)
         self.runs = RunList(guide)
@@ -52,9 +52,11 @@ class BleeddownPage(Page):
         self.runs.overlay.toggled.connect(self.show_results)
         record = row(self._rate_row, self.stopwatch, None, self.live_button, self.record_button)
         left = panel(row(self.plots, self.readings, grow=self.plots))
+        controls = panel(column(self.choice, record, self.typed, self.runs, grow=self.runs))
+        self._show_controls(None)  # before the width of the controls is fixed
         self.arrange(
             column(left, self.status, grow=left),
-            column(self.choice, record, self.typed, self.runs, grow=self.runs),
+            column(controls),
         )
         self._run: ActiveRun | None = None
         self._live_again_above: float | None = None
@@ -89,7 +91,9 @@ class BleeddownPage(Page):
         else:
             status = self._show_tank()
         urgent = self.guide.status()
-        show(self.status, urgent if urgent.text else status)
+        if urgent.tone == "info":  # news, which must not hide a verdict
+            urgent = Message(f"{status.text} {urgent.text}".strip(), status.tone)
+        show(self.status, urgent)
 
     def _show_controls(self, run: ActiveRun | None) -> None:
         logbook = self.controller.logbook
@@ -155,7 +159,9 @@ class BleeddownPage(Page):
         index = self.runs.entries.current if logbook.run is None else logbook.run.index
         return index if index in logbook.typed_runs else None
 
-    def _choose_run(self) -> None:
+    def _choose_run(self, index: int) -> None:
+        if index >= 0:
+            self.guide.say("")
         self._live_again_above = None
         self.plots.show_everything()
         self.show_results()
