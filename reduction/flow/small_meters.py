@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from reduction.arrays import Floats
+from reduction.flow.numerics import Numbers
 from reduction.flow.ranges import check_range
 
 
@@ -31,4 +32,5 @@ def hollingshead_coefficient(beta: float, pipe_reynolds: Floats) -> Floats:
     from fluids.numerics import py_bisplev  # its usual route would load much of SciPy
 
     check_range("Hollingshead", "β", beta, 0.5, 0.7, why="(the curve for that β is shown)")
-    return np.array([py_bisplev(beta, math.log(each), spline) for each in pipe_reynolds])
+    evaluate: Numbers = py_bisplev  # it has no annotations
+    return np.array([evaluate(beta, math.log(each), spline) for each in pipe_reynolds])

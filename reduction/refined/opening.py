@@ -81,9 +81,11 @@ def _end_of_sag(time: Floats, log: Floats, decay: float) -> int:
     after = np.maximum(t - knots[:, None], 0)
     # A cubic, with a change of slope and of curvature at each knot in turn.
     design = np.stack(np.broadcast_arrays(after, after**2, *(t**n for n in range(4))), axis=-1)
-    inverse = np.linalg.pinv(np.einsum("kni,knj->kij", design, design), hermitian=True)
-    fitted = np.einsum("kij,knj,n->ki", inverse, design, y)
-    squares = np.sum((np.einsum("kni,ki->kn", design, fitted) - y) ** 2, axis=1)
+    # These products are far too small for BLAS to use threads, which would change the last digits.
+    transposed = design.transpose(0, 2, 1)
+    inverse = np.linalg.pinv(transposed @ design, hermitian=True)
+    fitted = (inverse @ (transposed @ y)[..., None])[..., 0]
+    squares = np.sum(((design @ fitted[..., None])[..., 0] - y) ** 2, axis=1)
     best = int(np.argmin(squares))
     change, error = -fitted[best, 0], math.sqrt(abs(inverse[best, 0, 0]) * squares[best] / len(t))
     if change < max(0.8 * decay * np.ptp(time), 6 * error):

@@ -1,5 +1,6 @@
 """The refined reduction of a whole experiment, or of one capture."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from reduction.accuracies import Accuracy, for_unmeasured, with_assumed
@@ -151,5 +152,5 @@ def _check_limits(given: Sequence[Accuracy], sizes: Mapping[str, float]) -> list
     return [
         Notice("implausible", f"The accuracy {each.key} = {each} {advice}")
         for each in given
-        if each.key in sizes and each.unit != "%" and each.limit >= sizes[each.key] / 2
+        if each.unit != "%" and each.limit >= sizes.get(each.key or "", math.inf) / 2
     ]

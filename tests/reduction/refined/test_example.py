@@ -110,8 +110,8 @@ def test_the_unknown_hole_alone_has_an_area_and_no_diameter(example):
     assert 0.8 < (results.refined.tank.runs[0].effective_diameter.value / 0.0625 / INCH) ** 2 < 0.9
 
 
-def test_a_run_under_the_wrong_holes_name_is_noticed(example):
-    edit(example, '["0.030 in", "0.040 in"]', '["0.030 in", "0.055 in"]')
+def test_a_run_under_the_wrong_holes_name_that_is_kept_is_noticed(example):
+    edit(example, '["0.030 in", "0.040 in"]', '["0.030 in", "0.055 in"]\nkeep = true')
     assert "areas-disagree" in codes(reduce_experiment(example))
 
 
