@@ -59,7 +59,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
             axis.enableAutoSIPrefix(False)
             axis.setLabel(html.escape(_title(name, unit)))
             axis.setStyle(maxTickLevel=0, maxTextLevel=0)
-            axis.setTickDensity(1.3 if side == "bottom" else 1.8)
+            axis.setTickDensity(1.3)
         self.getAxis("left").setWidth(54)
         self.showGrid(x=True, y=True, alpha=0.12)
         self.getPlotItem().layout.setContentsMargins(2, 18, 10, 2)
