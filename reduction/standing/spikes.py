@@ -69,7 +69,9 @@ def far_off_line(time: Floats, level: Floats, line: Line) -> Flags:
         residuals = level - np.median(rises[steps > 0] / steps[steps > 0]) * time
         residuals -= np.median(residuals)
     distance = np.abs(residuals)
-    far = distance > max(FAR_OFF, 12 * float(np.median(distance)))
+    far = distance > FAR_OFF
+    if far.any():
+        far &= distance > 12 * np.median(distance)
     stride = len(time) // 5000 + 1
     if far.any() and len(np.unique(time[::stride])) > 5:
         parabola = np.polynomial.Polynomial.fit(time[::stride], level[::stride], 2)

@@ -8,7 +8,6 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from reduction.arrays import Floats
@@ -109,16 +108,22 @@ def _by_patterns(codes: _Codes, starts: _Places, lengths: _Places) -> tuple[Floa
         if pattern is None:
             return None
         rows = np.flatnonzero(unread & (lengths == length))
-        digits = sliding_window_view(codes, length)[starts[rows]] - pattern.lowest
-        if (misfits := digits > pattern.spread).any():
-            fits = ~misfits.any(axis=1)
-            rows, digits = rows[fits], digits[fits]
-        values[rows] = (pattern.offset + digits @ pattern.weights) / pattern.scale
+        digits = _characters(codes, starts[rows], length) - pattern.lowest[:, None]
+        fits = (digits <= pattern.spread[:, None]).all(axis=0)
+        rows, sums = rows[fits], (pattern.weights @ digits)[fits]
+        values[rows] = (pattern.offset + sums) / pattern.scale
         unread[rows] = False
         kinds.add(pattern.clock)
         if not unread.any():
             return (values, pattern.clock) if len(kinds) == 1 else None
     return None
+
+
+def _characters(codes: _Codes, starts: _Places, length: int) -> _Codes:
+    """Cells of one length, as the columns of a table: NumPy is quick only along long rows."""
+    # One item of this view is the whole cell that starts at that place.
+    cells = np.ndarray(len(codes) - length + 1, f"V{length}", codes, strides=1)[starts]
+    return cells.view(np.uint8).reshape(-1, length).T.copy()
 
 
 def _pattern(cell: _Codes) -> _Pattern | None:
