@@ -222,7 +222,9 @@ def list_question(topic: str, index: int, procedure: Procedure) -> Question:
         title = f"{about.title} at {procedure.pressure_text(settings[index])}"
     else:
         unit = procedure.differential_unit
-        title = f"{about.title} at {from_si(settings[index], unit):.6g} {unit}"
+        title = (
+            f"{about.title} at {from_si(settings[index], unit):.6g} {unit.replace('H2O', 'H₂O')}"
+        )
     return Question(f"{topic}[{index + 1}]", title, about.unit, about.metric_unit, topic, index)
 
 

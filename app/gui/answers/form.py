@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 
-from app.display import DisplayUnits, unit_label
+from app.display import DisplayUnits, format_setting, unit_label
 from app.gui.common.widgets import MessageLabel, Tone, button, column, label, row, scrolling
-from reduction.answers import Mark, questions_of
+from reduction.answers import Mark, Question, questions_of
 from reduction.answers.files import Entry, by_key, is_bare
 from reduction.answers.marking import Checker, Verdict, summary_text
+from reduction.answers.questions import LISTS, TOPICS, settings_of
 from reduction.experiment import Procedure
 
 _INTRODUCTION = (
@@ -76,7 +77,10 @@ class AnswersForm(QWidget):
         texts, metric = by_key(saved, procedure), units != DisplayUnits()
         self.rows = {
             q.key: _AnswerRow(
-                q.title, q.unit, q.metric_unit if metric else q.unit, texts.get(q.key, "")
+                _title(q, procedure, units),
+                q.unit,
+                q.metric_unit if metric else q.unit,
+                texts.get(q.key, ""),
             )
             for q in questions_of(procedure)
         }
@@ -140,6 +144,15 @@ class AnswersForm(QWidget):
             self._area.ensureWidgetVisible(following[0].field)
         else:
             self.submitted.emit()
+
+
+def _title(question: Question, procedure: Procedure, units: DisplayUnits) -> str:
+    """With its pressure in the units that the window shows."""
+    if question.topic not in LISTS:
+        return question.title
+    setting = settings_of(question.topic, procedure)[question.index]
+    unit = units.gauge if question.unit else units.differential
+    return f"{TOPICS[question.topic].title} at {format_setting(setting, unit)}"
 
 
 def _with_subscripts(text: str) -> str:
