@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
 from app.display import format_estimate
+from app.gui.common.widgets import plain_symbols
 from app.gui.review.list_view import ListView, Row
 from app.review.grading import cause_name
 from app.review.model import FLAGS, RunOutline, Team
@@ -39,7 +40,8 @@ class Details(QTabWidget):
 
 def _results(team: Team) -> Sequence[tuple[str, str]]:
     problem = team.summary.problem
-    return [(FLAGS["broken"].capitalize(), problem)] if problem else team.summary.headlines
+    lines = [(plain_symbols(name), text) for name, text in team.summary.headlines]
+    return [(FLAGS["broken"].capitalize(), problem)] if problem else lines
 
 
 def _run(team: Team, run: RunOutline) -> Row:
@@ -51,7 +53,13 @@ def _run(team: Team, run: RunOutline) -> Row:
 def _answer(team: Team, mark: Mark) -> Row:
     notes = {"wrong": cause_name(mark.cause), "unchecked": mark.message}
     return Row(
-        [str(team.number), mark.title, mark.answer, mark.verdict, notes.get(mark.verdict, "")]
+        [
+            str(team.number),
+            plain_symbols(mark.title),
+            mark.answer,
+            mark.verdict,
+            notes.get(mark.verdict, ""),
+        ]
     )
 
 

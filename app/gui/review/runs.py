@@ -1,16 +1,15 @@
 """The bleed-downs of the chosen teams, on one time axis."""
 
-import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QComboBox, QLabel, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.display import PALETTE, DisplayUnits
 from app.gui.common.application import GREY, INK
-from app.gui.common.plots import Plot
+from app.gui.common.plot_export import SIMULATED
+from app.gui.common.plots import Legend, Plot
 from app.gui.common.widgets import column, label, row
 from app.report.text import SIMULATED_MARK, shortened
 from app.review.model import RunOutline, Team
@@ -35,8 +34,7 @@ class RunPlots(QWidget):
         self.caption = label(role="quiet", wrap=True)
         self.pressure = Plot(_TIME, ("Pressure", units.absolute))
         self.level = Plot(_TIME, ("ln P", units.log_pressure))
-        self.legend = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText)
-        self.legend.setAccessibleName("Legend")
+        self.legend = Legend()
         top, plots = row(self.orifices, None, self.mark), row(self.pressure, self.level)
         self.setLayout(column(top, plots, self.legend, self.caption, grow=plots))
 
@@ -52,17 +50,20 @@ class RunPlots(QWidget):
         for plot in (self.pressure, self.level):
             plot.clear()
             plot.enableAutoRange()
-        for number, _, run in runs[:_MOST_RUNS]:
-            self._draw(run, _colour(number))
-        self.legend.setText(_legend({number: name for number, name, _ in runs[:_MOST_RUNS]}))
+        for number, name, run in runs[:_MOST_RUNS]:
+            self._draw(run, _colour(number), name if len(teams) == 1 else f"{name}, {run.label}")
+        styles = list({name: (_colour(n), "") for n, name, _ in runs[:_MOST_RUNS]}.items())
+        self.legend.show_series(dict(styles[:_MOST_NAMES]), len(styles[_MOST_NAMES:]))
         if len(runs) == 1 and (window := runs[0][2].window):
             self.pressure.band(0.0, window[1] - window[0])
-        self.mark.setVisible(any(team.summary.simulated for team in teams))
+        simulated = any(team.summary.simulated for team in teams)
+        self.mark.setVisible(simulated)
+        self.window().setProperty(SIMULATED, simulated)
         self.caption.setText(_caption(len(runs)))
 
-    def _draw(self, run: RunOutline, colour: str) -> None:
+    def _draw(self, run: RunOutline, colour: str, name: str) -> None:
         time, pressure = np.array(run.time), np.array(run.pressure)
-        curve = self.pressure.curve(colour, dashed=not run.used)
+        curve = self.pressure.curve(colour, name, dashed=not run.used)
         self.pressure.draw(curve, time, pressure)
         if run.window and run.slope and run.intercept is not None:
             ends = np.array([0.0, run.window[1] - run.window[0]])
@@ -70,7 +71,7 @@ class RunPlots(QWidget):
             inside = (time >= 0) & (time <= ends[1]) & (pressure > 0)
             line = run.intercept + (run.slope.value or 0.0) * ends
             self.level.draw(self.level.curve(INK if run.used else GREY, dashed=True), ends, line)
-            self.level.draw(self.level.curve(colour), time[inside], np.log(pressure[inside]))
+            self.level.draw(self.level.curve(colour, name), time[inside], np.log(pressure[inside]))
 
 
 def _name(team: Team) -> str:
@@ -82,17 +83,6 @@ def _colour(number: int) -> str:
     if number < len(PALETTE):
         return PALETTE[number]
     return QColor.fromHsl(round(number * 137.5 + 40) % 360, 150, 110).name()
-
-
-def _legend(names: Mapping[int, str]) -> str:
-    """Rich text for a label under the plots, where it covers no curve."""
-    entries = [
-        f'<span style="color: {_colour(number)}">■</span>&nbsp;'
-        + html.escape(name).replace(" ", "&nbsp;")
-        for number, name in list(names.items())[:_MOST_NAMES]
-    ]
-    more = len(names) - len(entries)
-    return " &nbsp; ".join(entries + [f"and {more} more"] * bool(more))
 
 
 def _caption(runs: int) -> str:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QLineEdit, QTreeWidgetItem, QWidget
 
 from app.display import DisplayUnits, unit_label
-from app.gui.common.widgets import column, label, row
+from app.gui.common.widgets import column, label, plain_symbols, row
 from app.gui.review.list_view import RIGHT, ListView, Row
 from app.report.plotting import ALERT
 from app.report.table import Column
@@ -60,7 +60,9 @@ class TeamList(QWidget):
         results = [
             Column(m.name, (t.value(m) for t in teams), m.unit(units)) for m in review.main_measures
         ]
-        headings = [f"{each.heading}\n{unit_label(each.unit)}".strip() for each in results]
+        headings = [
+            f"{plain_symbols(each.heading)}\n{unit_label(each.unit)}".strip() for each in results
+        ]
         texts = [each.texts for each in results]
         self._rows = [_TeamRow(t, [own[n] for own in texts], review) for n, t in enumerate(teams)]
         self.table = ListView("Teams", [*_TEAM_HEADINGS, *headings, "Answers", "Flags", "Path"])

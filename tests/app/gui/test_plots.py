@@ -113,7 +113,7 @@ def test_help_opens_the_guide_at_its_keys_and_gives_the_version(student):
 def test_no_page_shows_a_raw_symbol_or_unit(reopened, units):
     reopened.window.set_units(units)
     texts = []
-    for step in set(reopened.window.checklist.steps) - {Step.ANSWERS}:
+    for step in reopened.window.checklist.steps:
         reopened.go_to(step)
         texts += [each.text() for each in reopened.page.findChildren(QLabel)]
         for model in (view.model() for view in reopened.page.findChildren(QAbstractItemView)):

@@ -48,7 +48,7 @@ def test_the_metric_rigs_review_speaks_only_of_its_own_procedure(metric, tmp_pat
 
     qtbot.addWidget(window := ReviewWindow(review, tmp_path, UNIT_SYSTEMS["si"]))
     headings = window.teams.table.headerItem()
-    assert not any("r_c" in headings.text(n) for n in range(headings.columnCount()))
+    assert not any("rc" in headings.text(n) for n in range(headings.columnCount()))
 
 
 def test_two_rigs_are_not_each_others_peers(metric, recorded, tmp_path):

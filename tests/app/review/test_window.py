@@ -44,7 +44,7 @@ def shown(listing, column):
 
 def legend(plots):
     text = QTextDocumentFragment.fromHtml(plots.legend.text()).toPlainText()
-    return [name.strip() for name in text.split("■")[1:]]
+    return [name.strip() for name in text.split("▬")[1:]]
 
 
 def test_a_heading_sorts_by_value_with_blanks_last(qtbot, window):
