@@ -99,10 +99,11 @@ def screen_temperatures(
     found = []
     for group in groups:
         value = float(np.median(typed[group]))
-        if group is not sound and abs(value - room) > _SAME_AIR:
+        like_room = abs(value - room) <= _SAME_AIR
+        if group is not sound and not (like_room and _is_plausible_room(room)):
+            also = "" if like_room else f"the room's {_text(room, unit)} and "
             reason = (
-                f"{_text(value, unit)} is far from the room's {_text(room, unit)} and the other "
-                f"readings' {_text(usual, unit)}"
+                f"{_text(value, unit)} is far from {also}the other readings' {_text(usual, unit)}"
             )
             found += blunder(points, group, "unusual-temperature", reason, "temperature")
     if not _fits_room(usual, room, _AS_ROOM if procedure else _NEAR_ROOM):

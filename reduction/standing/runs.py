@@ -228,7 +228,7 @@ def _departures(
 
     end, closing = text(procedure.end_pressure), procedure.closing_pressure
     if run.overrun is not None:
-        reason = f"it runs on to {text(run.overrun)}, so it is fitted only down to {end}"
+        reason = f"it runs on to {text(run.overrun)} or less, so it is fitted only down to {end}"
         yield warning("too-long", reason, run.name, doubt=False)
     elif shape.end > closing + _END_SLACK * margin and not fed:
         reason = f"too short: it ends at {text(shape.end)}. Go on to {text(closing)} or less"
@@ -236,7 +236,10 @@ def _departures(
             reason = f"without its last row it ends too soon, at {text(shape.end)}. {_CORRECT}"
         yield warning("too-short", reason, run.name)
     elif run.rows < _FEWEST_ROWS:
-        reason = f"too short: only {run.rows} rows. Choose a faster collection rate"
+        reason = (
+            f"too short: only {run.rows} rows, and {_FEWEST_ROWS} are needed. Read the gauge more "
+            "often, or choose a faster collection rate"
+        )
         yield warning("too-short", reason, run.name)
     elif shape.end < procedure.end_pressure - 2 * margin:
         reason = (

@@ -176,6 +176,13 @@ def test_one_temperature_in_the_wrong_unit_costs_only_that_cell(meters):
     assert results.standing.of_point("orifice", 2).sound
 
 
+def test_a_temperature_is_not_excused_by_a_room_with_the_same_slip(meters):
+    edit(meters / "nozzle.csv", "94.4,74.9", "94.4,23.9")
+    edit(meters / "experiment.toml", "76.1 degF", "24.5 degF")
+    (entry,) = results_json(reduced(meters))["set_aside"]
+    assert (entry["file"], entry["column"]) == ("nozzle.csv", "temperature")
+
+
 def test_temperatures_that_are_all_odd_alike_stay_with_a_warning(meters):
     change(meters / "nozzle.csv", lambda table: table.assign(**{"temperature (degF)": 24.0}))
     results = reduced(meters)
