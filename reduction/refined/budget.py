@@ -70,7 +70,19 @@ class Term:
 
     @classmethod
     def spanning(cls, name: str, *changes: float) -> "Term":
-        """The term whose limits reach each of these relative changes of the result."""
+        """Makes the term whose 95% limits reach each of some changes of the result.
+
+        Parameters
+        ----------
+        name : str
+            The source of the error.
+        *changes : float
+            As fractions of the result, of either sign.
+
+        Returns
+        -------
+        Term
+        """
         down, up = -min(0.0, *changes), max(0.0, *changes)
         limit = max(down, up, 1e-300)
         return cls(name, max(down, up) / student_t(math.inf), sides=(down / limit, up / limit))
