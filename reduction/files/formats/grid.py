@@ -16,7 +16,7 @@ from reduction.problems import InputError, Notice
 _COMMENT = re.compile(r"\s*(?:#(?!\d+\s*$|[A-Z/0]+[!?]\s*$|N/A|#+$)|%|//|```)")
 _SHAPES = dict.fromkeys("0123456789+-.", "n") | {"": "."}
 _SETTLED = 200  # rows after a heading or a gap, past which like rows are kept as a stretch
-_MOST_SINGLE_ROWS = 200_000  # past these, no further table is looked for
+_MOST_SINGLE_ROWS = 30_000  # past these, no further table is looked for
 _DECIMAL_SAMPLE = 600  # cells that have a mark
 
 

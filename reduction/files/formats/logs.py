@@ -31,6 +31,7 @@ _NAMED_VALUE = re.compile(
     r"(?P<value>\d+:\d\d[\d:.]*|[-+]?(?:\d+(?:[.,]\d+)?|\.\d+)(?:[eE][-+]?\d+)?|(?i:nan))"
     r"(?P<unit> ?[^\W\d][\w/]{0,9}+(?! {0,9}[:=]| [(\[])| ?°[CF])?"
 )
+_DIGIT = re.compile(r"\d")
 _SAMPLE = 200  # lines
 _MAJORITY = 0.6
 _FEWEST_RECORDS = 4
@@ -127,7 +128,9 @@ def _repeated_names(lines: Sequence[str]) -> list[str]:
     least = max(_FEWEST_RECORDS, max(counts.values(), default=0) // 2)
     repeated = [name for name, count in counts.items() if count >= least]
     naming = sum(any(name in repeated for name in names) for names in found)
-    if naming <= _MAJORITY * len(lines):
+    # A table may have a named value in its notes, beside more numbers that have no name.
+    unnamed = sum(len(_DIGIT.findall(_NAMED_VALUE.sub("", line))) > 1 for line in lines)
+    if naming <= _MAJORITY * len(lines) or unnamed > _MAJORITY * len(lines):
         return []
     # A log may begin in the middle of a line, so a whole line has the better order.
     whole = max(found, key=len)

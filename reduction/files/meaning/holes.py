@@ -14,6 +14,7 @@ _SIZE = re.compile(
     r""" ?(?P<unit>[a-z]+(?:/\w+)?|["”″]|''|%|°)?"""
 )
 _UNKNOWN = re.compile(r"(?<![a-z])(?:unk|ukn|mystery)|^\?+$")
+_BY_SIZE = ({"small", "smallest"}, {"medium", "med", "middle"}, {"large", "largest", "big"})
 _COMBINED = frozenset({"both", "combined", "combo", "combination", "together", "parallel"})
 HOLE_WORDS = frozenset(
     {"hole", "holes", "orifice", "orifices", "diameter", "diameters", "dia", "diam", "d", "size"}
@@ -47,6 +48,11 @@ def find_holes(text: str, runs: Sequence[Holes], is_name: bool = False) -> Holes
     bare |= is_name and not words & _COUNTED and not re.search(r"\d[-.]\d+[-.]\d", text)
     sizes = [_size(match, known, bare, unknown) for match in _SIZE.finditer(text)]
     found: Holes = (*dict.fromkeys(size for size in sizes if size), *[None] * unknown)
+    if not any(found) and len(known) == len(_BY_SIZE) and (bare or len(words) < 4):
+        found = (
+            *(size for size, names in zip(known, _BY_SIZE, strict=True) if words & names),
+            *found,
+        )
     combinations = [run for run in runs if len(run) > 1]
     if not found and words & _COMBINED and len(combinations) == 1:
         return combinations[0]

@@ -123,7 +123,7 @@ def nozzle_from(table: Table, options: ReadOptions, ambient: float | None) -> No
                 ),
                 back_pressure=rows.gauge(BACK.name, back, options.unit),
                 flow=rows.flow(flow, options.flow_unit),
-                temperature=_temperature(rows, options),
+                temperature=_temperature(rows, options, flow if by_column else None),
                 sweep=rows.sweeps(),
                 **rows.shared(options),
             )
@@ -272,12 +272,18 @@ def _sweep_upstream(
     return settings.as_column(found, back)
 
 
-def _temperature(rows: PointRows, options: ReadOptions) -> Floats:
-    """The inlet temperature of each point in K: from a column, a title, or an option."""
+def _temperature(rows: PointRows, options: ReadOptions, flow: Column | None = None) -> Floats:
+    """The inlet temperature of each point in K: from a column, a title, or an option.
+
+    Where each sweep has its own column of `flow`, it may have its own temperatures beside them.
+    """
     choice = options.temperature_column
     if str(choice or "").strip().lower() == "none":
         return rows.temperature(None, None)
-    column = _column(rows, TEMPERATURE, choice, likeliest(rows.table, TEMPERATURE))
+    found = likeliest(rows.table, TEMPERATURE)
+    if flow is not None and len(found) > 1:
+        found = [min(found, key=lambda c: abs(c.number - flow.number - 0.5))]
+    column = _column(rows, TEMPERATURE, choice, found)
     if column is not None and column.count:
         return rows.temperature(column, options.temperature_unit)
     setting = settings.inlet_temperature(rows.table.labels)

@@ -10,7 +10,7 @@ from reduction.files.errors import listed, quoted
 from reduction.files.meaning.parts import interpret, part_of
 from reduction.files.meaning.points import UPSTREAM, calibration_from
 from reduction.files.meaning.roles import by_choice, likeliest
-from reduction.files.records import CalibrationPoints, Part, ReadOptions
+from reduction.files.records import CalibrationPoints, Capture, Part, ReadOptions
 from reduction.files.tables.finding import Sheet
 from reduction.files.tables.labels import Label
 from reduction.files.tables.ranges import column_letters
@@ -25,6 +25,7 @@ NOUNS = {
     "orifice": "orifice meter table",
 }
 _FEW_ROWS = 3  # a table of no more rows, beside a longer one, describes it
+_MOST_CHANNELS = 8
 _SAME_LINE = 0.02  # of the range of pressures, between two calibrations of one transducer
 _LONG_DECIMALS = re.compile(r"(?<=\.\d{6})\d+")
 _WORKED = re.compile(r"analy|calc|result|summar|plot|graph|chart|answer", re.IGNORECASE)
@@ -86,12 +87,20 @@ def _has_chosen_columns(table: Table, options: ReadOptions) -> bool:
 
 
 def _channels_of_one_run(tables: list[Table], options: ReadOptions) -> list[Table]:
-    """Each channel of a run may have a copy of its clock. Then the pressure is read."""
-    clocks = [[c.values for c in t.columns if c.heading.kind is Kind.TIME][:1] for t in tables]
-    if not all(clock and np.array_equal(clock, clocks[0], equal_nan=True) for clock in clocks):
+    """Tables on one clock may be one run, as its signal and its pressure. Then one is enough."""
+    found = [interpret(table, options).data for table in tables[:_MOST_CHANNELS]]
+    captures = [data for data in found if isinstance(data, Capture)]
+    if len(captures) < len(tables) or len({len(capture.time) for capture in captures}) > 1:
         return tables
-    found = [getattr(interpret(table, options).data, "basis", "signal") for table in tables]
-    return [t for t, basis in zip(tables, found, strict=True) if basis != "signal"] or tables
+    if not all(np.allclose(capture.time, captures[0].time) for capture in captures):
+        return tables
+    pressures = [
+        (t, c.values) for t, c in zip(tables, captures, strict=True) if c.basis != "signal"
+    ]
+    changes = [values - values[0] for _, values in pressures]
+    if pressures and np.ptp(changes, axis=0).max() <= 0.005 * np.abs(changes).max():
+        return [pressures[0][0]]
+    return tables
 
 
 def _several(tables: Sequence[Table], part: Part) -> str:

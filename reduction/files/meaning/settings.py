@@ -179,10 +179,10 @@ def _can_exceed(setting: Setting, highest: float, back: Column) -> bool:
 def _beside_rows(table: Table) -> dict[int, Setting]:
     """The upstream pressures that are written beside the rows, by the index of the row."""
     found = {}
-    indices = {} if table.transposed else {int(n): i for i, n in enumerate(table.row_numbers)}
-    for label in reversed(table.labels):
-        if label.row in indices and (setting := _upstream_in(label.text, label)):
-            found[indices[label.row]] = setting
+    for label in () if table.transposed else reversed(table.labels):
+        inside = table.range and table.range.top <= label.row <= table.range.bottom
+        if inside and (setting := _upstream_in(label.text, label)):
+            found[int(np.searchsorted(table.row_numbers, label.row))] = setting
     for column in table.columns:
         words = column.heading.words
         if column.heading.kind is None or not column.count:

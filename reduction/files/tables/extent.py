@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from reduction.files.cells import parse_cell
 from reduction.files.headings import ROOM, SUMMARY, Heading, parse_heading
 from reduction.files.tables.cell_map import EMPTY, NUMBER, TAKEN, WORD, CellMap
-from reduction.files.tables.labels import names_hole, states_value
+from reduction.files.tables.labels import names_column, names_hole, states_value
 from reduction.units import Kind
 
 _LONGEST_GAP = 50  # empty rows inside a table, beside rows of something else
@@ -153,6 +153,10 @@ def _parts(
 ) -> bool:
     """Whether the readings in `row` belong to another table than those in row `last`."""
     new = [text for text in texts if not _repeats_heading(cells, text, region)]
+    if _clock_runs_on(cells, region, last, row) and not any(
+        _states_units(cells, text, region) for text in new
+    ):
+        return False
     if any(_is_heading(cells, text, region, apart) for text in new):
         return True
     if new and any(_is_heading(cells, text, region, apart) for text in texts):
@@ -176,6 +180,22 @@ def _parts(
     if any(_is_title(cells, text, region.columns) for text in new):
         return True
     return apart and _is_results(cells, region, last, row)
+
+
+def _clock_runs_on(cells: CellMap, region: Region, last: int, row: int) -> bool:
+    """Whether the time in `row` is only a few steps after that in row `last`."""
+    if (clock := _clock(region)) is None:
+        return False
+    before, latest, following = (_number(cells, each, clock) for each in (last - 1, last, row))
+    return 0 < following - latest <= _FEW_ROWS * (latest - before)
+
+
+def _states_units(cells: CellMap, row: int, region: Region) -> bool:
+    """Whether a row of text gives the columns new units, or names holes."""
+    texts = cells.texts(row, region.columns)
+    return any(map(names_hole, texts)) or any(
+        names_column(t) and parse_heading(t).unit for t in texts
+    )
 
 
 def _reaches_outside(cells: CellMap, row: int, region: Region) -> bool:

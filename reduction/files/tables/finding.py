@@ -11,7 +11,6 @@ from reduction.files import recording
 from reduction.files.formats.grid import ChannelGroup, Grid, Row, is_comment
 from reduction.files.formats.text import LABVIEW_MEASUREMENT
 from reduction.files.headings import parse_heading
-from reduction.files.limits import MAX_TABLES, check_limit
 from reduction.files.records import Source
 from reduction.files.tables.builder import Builder, find_layout
 from reduction.files.tables.cell_map import NUMBER, CellMap
@@ -96,7 +95,6 @@ def _search(grid: Grid, source: Source) -> Sheet:
     recording.check_header(source.header)
     blank = _blank(cells, source)
     regions = find_regions(cells)
-    check_limit(len(regions), MAX_TABLES, "tables in a sheet")
     tables = [_table(cells, region, blank, len(regions) == 1) for region in regions]
     labels = find_labels(cells)
     owned = assign_labels(labels, [table.range for table in tables if table.range])

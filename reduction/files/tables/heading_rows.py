@@ -27,6 +27,8 @@ def read_headings(above: Sequence[list[str]], named_rows: int) -> tuple[list[Hea
     words and unit, as a merged `Pressure (psig)` does to `upstream` and `back`.
     """
     rows = list(above)
+    if named_rows > 1 and _is_units(rows[-2]) and not any(map(names_column, rows[-1])):
+        rows.pop()  # a logger's row of data types, below the units
     units = [""] * len(rows[-1])
     if len(rows) > 1 and _is_units(rows[-1]) and _are_names(rows[-2], rows[-1]):
         units = rows.pop()

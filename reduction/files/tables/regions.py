@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from reduction.files.cells import CLOCK, parse_cell
 from reduction.files.headings import ROOM, Heading, parse_heading
+from reduction.files.limits import MAX_TABLES, check_limit
 from reduction.files.tables.cell_map import EMPTY, NUMBER, TAKEN, WORD, CellMap
 from reduction.files.tables.extent import Region, grown, is_setting_row
 from reduction.files.tables.heading_rows import read_headings
@@ -18,6 +19,7 @@ from reduction.units import Kind, find_unit
 
 _REACH = 4  # rows above a column's first number in which its name may stand
 _FIRST_ROWS = 12  # that show which columns hold numbers
+_WIDEST_RETRY = 30  # columns
 _LONG_COLUMN = 10  # rows; a shorter column of numbers beside words is a list of labelled values
 
 # Given a number's row and column: the tables found there, and the next column to search from.
@@ -36,6 +38,7 @@ def find_regions(cells: CellMap) -> list[Region]:
                 for region in regions:
                     cells.take(region.own_rows, region.columns)
                 found += regions
+                check_limit(len(found), MAX_TABLES, "tables in a sheet")
                 column = cells.kinds[row].find(NUMBER, max(after, column + 1))
     return sorted(found, key=lambda region: (region.top, region.columns.start))
 
@@ -47,9 +50,10 @@ def _under_headings(
     if named is None:
         return [], column
     first = _first_rows(cells, row, column)
-    whole = _headed_block(cells, named, first, _adjacent(cells, named, first, column))
+    columns = _adjacent(cells, named, first, column)
+    whole = _headed_block(cells, named, first, columns)
     if whole is None:
-        return [], column
+        return [], _next_start(column, columns)
     for step in (1, -1):
         while (other := _next_block(cells, named, first, whole, step)) is not None:
             left, right = (whole, other)[::step]
@@ -61,6 +65,11 @@ def _under_headings(
         parts = [_headed_block(cells, named, first, part.columns) or part for part in parts]
     regions = [grown(cells, part) for part in parts if part.numeric]
     return [region for region in regions if _is_table(cells, region)], whole.columns.stop
+
+
+def _next_start(column: int, columns: range) -> int:
+    """A block that is no table is tried again from its next column, unless that would take long."""
+    return column if len(columns) <= _WIDEST_RETRY else columns.stop
 
 
 def _name_above(cells: CellMap, row: int, column: int) -> int | None:
@@ -128,6 +137,8 @@ def _headed_block(cells: CellMap, named: int, first: range, columns: range) -> R
     start = named + 1
     while start < first.start and _continues_heading(cells, start, columns):
         start += 1
+    if start > named + 1 and _count_names(cells, named + 1, columns) > 1:
+        named += 1  # the row above is a title, or at most names groups of columns
     if start == first.start and len(first) > 1 and _holds_settings(cells, start, columns):
         start += 1
     rows = range(max(start, first.start), first.stop)
@@ -144,6 +155,11 @@ def _headed_block(cells: CellMap, named: int, first: range, columns: range) -> R
     if sum(map(bool, over)) < min(2, len(numeric)) or _is_labelled_value(cells, named, columns):
         return None
     return Region(start - depth, start, start, columns, numeric, tuple(headings))
+
+
+def _count_names(cells: CellMap, row: int, columns: range) -> int:
+    """How many cells name a quantity, and are more than a unit."""
+    return sum(cells.is_name(row, c) and not find_unit(cells.text(row, c)) for c in columns)
 
 
 def _continues_heading(cells: CellMap, row: int, columns: range) -> bool:
@@ -243,7 +259,7 @@ def _other_block(
     columns = _unnamed_columns(cells, first, column)
     numeric = tuple(c for c in columns if _share(cells, first, c, NUMBER) >= 0.5)
     if not numeric or _names_value(cells, row, numeric[0] - 1) or _is_list(cells, first, numeric):
-        return [], column
+        return [], _next_start(column, columns)
     kinds = cells.kinds_in(row - 1, columns)
     over = [kinds[c - columns.start] for c in numeric]
     headed = NUMBER not in kinds and over.count(WORD) >= min(2, len(numeric))

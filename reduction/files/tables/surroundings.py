@@ -13,6 +13,7 @@ from reduction.files.tables.ranges import CellRange
 from reduction.units import find_unit
 
 _REACH = 3  # empty cells that may lie between a name and its value, as under a merged name
+_MOST_LABELS = 200  # that are kept with one table
 _BELOW = 8.0  # a label below a table counts as this many rows farther than one above it
 
 
@@ -84,7 +85,9 @@ def _name_of(cells: CellMap, row: int, column: int) -> list[tuple[int, int]]:
                 unit = (
                     [(row, left)] if left == column - 1 and _is_word(cells, row, left - 1) else []
                 )
-            elif any(value.unit or value.assigned for value in named_values(text)):
+            elif not text.endswith((":", "=", ")", "]")) and any(
+                value.unit or value.assigned for value in named_values(text)
+            ):
                 break  # a whole label of its own
             else:
                 name = [(row, left), *unit]
@@ -137,4 +140,7 @@ def assign_labels(labels: Sequence[Label], ranges: Sequence[CellRange]) -> list[
         distances = down + 2 * across
         nearest = int(np.argmin(distances))
         owned[nearest].append((float(distances[nearest]), label))
-    return [[label for _, label in sorted(own, key=lambda pair: pair[0])] for own in owned]
+    return [
+        [label for _, label in sorted(own, key=lambda pair: pair[0])[:_MOST_LABELS]]
+        for own in owned
+    ]

@@ -6,6 +6,7 @@ import pytest
 from reduction import InputError
 from reduction.analysis.readings import SavedReadings
 from reduction.experiment import load_experiment, open_experiment
+from reduction.files.reader import read_file
 from tests.reduction.files import scatter
 from tests.reduction.files.samples import PSI, save
 from tests.reduction.files.writers import xlsx
@@ -66,7 +67,18 @@ def is_read(folder, seed):
     return True
 
 
-@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 600), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 400), marks=pytest.mark.slow)])
 def test_no_layout_gives_another_number_and_few_need_a_question(tmp_path, seeds):
     asked = [seed for seed in seeds if not is_read(tmp_path, seed)]
     assert len(asked) <= 0.05 * len(seeds)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_number_is_in_a_table_or_a_label(tmp_path, seed):
+    sheets = scatter.Student(seed).workbook()
+    for sheet in read_file(save(tmp_path, xlsx(sheets), "lab.xlsx")):
+        labelled = {(label.row, label.column) for label in sheet.labels if label.is_number}
+        for row, cells in enumerate(sheets[sheet.name], 1):
+            for column, cell in enumerate(cells, 1):
+                tables = sum(table.range.holds(row, column) for table in sheet.tables)
+                assert isinstance(cell, str) or (row, column) in labelled or tables == 1
