@@ -39,6 +39,10 @@ SUMMARY = re.compile(
     re.IGNORECASE,
 )
 
+_SUBSCRIPTED = re.compile(
+    r"([pqt])(dfm|meter|meas|std|tank|gauge|gage|abs|in|inlet|out|outlet|exit|up|upstream|down|back)",
+    re.IGNORECASE,
+)
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _MULTIPLIER = re.compile(r".*(?:\b10 ?(?:\^|\*\*)|\b1e-?\d|(?:\bx|[×*]) ?\d)", re.I)  # `10^5 Pa`
 _COUNTED_FROM = re.compile(r"([a-z]+)[ _](?:since|from|after|elapsed)", re.I)  # `ms since start`
@@ -140,9 +144,12 @@ def _is_unit_of(name: str, tail: str, unit: Unit) -> bool:
 
 
 def words_of(name: str) -> frozenset[str]:
-    """The words of `TankPressure`, `p_1` or `Δp`, in lower case and without accents."""
+    """The words of `TankPressure`, `Qdfm`, `p_1` or `Δp`, in lower case and without accents."""
     plain = re.sub(r"[Δ∆δ]\s*", "delta ", unicodedata.normalize("NFKD", name))
     plain = "".join(c for c in plain if not unicodedata.combining(c))
     whole = re.findall(r"[^\W_]+", re.sub(r"\b([pPtT])[ _](\d)", r"\1\2", plain))
     parts = [part for word in whole for part in re.split(r"(?<=[a-z])(?=[A-Z])", word)]
-    return frozenset(word.lower() for word in whole + parts)
+    symbols = [
+        part for word in whole if (match := _SUBSCRIPTED.fullmatch(word)) for part in match.groups()
+    ]
+    return frozenset(word.lower() for word in whole + parts + symbols)

@@ -21,12 +21,13 @@ from reduction.files.meaning import runs, selection
 from reduction.files.meaning.parts import part_of
 from reduction.files.meaning.point_rows import join_points
 from reduction.files.meaning.room import RoomReading, room_readings
+from reduction.files.meaning.settings import upstream_titles
 from reduction.files.reader import NO_OPTIONS, place_table, read_file
 from reduction.files.records import CalibrationPoints, Capture, NozzlePoints, Part
 from reduction.files.tables.finding import Sheet
 from reduction.files.tables.labels import Label, named_values
 from reduction.problems import InputError
-from reduction.units import PSI, Kind
+from reduction.units import PSI, Kind, to_si
 
 SETTINGS_SHEET = "Settings"  # of a blank data sheet: a dotted key and a TOML value in each row
 SETTINGS_TABLES = ("procedure", "apparatus", "accuracies")
@@ -176,7 +177,12 @@ def _points(found: Sequence[Entry], part: Part, procedure: Procedure) -> list[En
     wanted = [entry for entry in good if not selection.rejection(entry.table)]
     for index, entry in enumerate(entries):
         problem = str(entry.outcome).removeprefix(f"{entry.label}: ")
-        if entry.part and good and entry not in good and not _lacks_upstream_pressure(entry):
+        if (
+            entry.part
+            and good
+            and entry not in good
+            and not _is_another_sweep(entry, good, procedure)
+        ):
             entries[index] = _unused(entry, problem)
         elif (
             entry.part
@@ -193,13 +199,19 @@ def _points(found: Sequence[Entry], part: Part, procedure: Procedure) -> list[En
     return entries
 
 
-def _lacks_upstream_pressure(entry: Entry) -> bool:
-    """Whether this is a sweep that would be read if its upstream pressure were known."""
-    return (
-        entry.part == "nozzle"
-        and entry.table.rows > 3
-        and "--upstream-pressure" in str(entry.outcome)
-    )
+def _is_another_sweep(entry: Entry, good: Sequence[Entry], procedure: Procedure) -> bool:
+    """Whether a table that cannot be read may be a sweep that the good tables lack."""
+    if entry.part != "nozzle" or entry.table.rows <= 3:
+        return False
+    titled = [
+        to_si(each.number, procedure.pressure_unit) for each in upstream_titles(entry.table)[:1]
+    ]
+    known = [
+        p for e in good if isinstance(e.outcome, NozzlePoints) for p in e.outcome.upstream_pressure
+    ]
+    if titled:
+        return not np.isclose(known, titled[0], rtol=0.05).any()
+    return "--upstream-pressure" in str(entry.outcome)
 
 
 def _is_replaced(entry: Entry, wanted: Sequence[Entry]) -> bool:

@@ -207,7 +207,8 @@ def _by_label_row(table: Table, labels: Sequence[Label], runs: Sequence[Holes]) 
     """The holes in each row of labels, nearest first. Cells that touch are read together."""
     found = []
     for row in dict.fromkeys(label.row for label in labels):
-        own = [x for x in labels if x.row == row and _may_name_holes(x, table, runs)]
+        in_row = [label for label in labels if label.row == row]
+        own = [label for label in in_row if _may_name_holes(label, in_row, table, runs)]
         own = [label for label in own if abs(label.column - own[0].column) <= 1]
         holes = tuple(dict.fromkeys(hole for x in own for hole in find_holes(x.text, runs)))
         if 0 < len(holes) <= max([2, *map(len, runs)]):
@@ -226,12 +227,14 @@ def _named(table: Table, runs: Sequence[Holes], sure: bool) -> HoleName | None:
     return None
 
 
-def _may_name_holes(label: Label, table: Table, runs: Sequence[Holes]) -> bool:
+def _may_name_holes(
+    label: Label, in_row: Sequence[Label], table: Table, runs: Sequence[Holes]
+) -> bool:
     """False for a number with some other name, as in `scatter = 0.03`, and for another run's."""
     name, equals, _ = label.text.partition(" = ")
     if label.is_number and equals and not (find_holes(name, runs) or _HOLE_NAME.search(name)):
         return False
-    number = _run_number([label.text])
+    number = _run_number(x.text for x in in_row if 0 <= label.column - x.column <= 1)
     other_run = number is not None and number != _run_number(_own_names(table, None))
     return not other_run and bool(find_holes(label.text, runs))
 
@@ -251,7 +254,7 @@ def _listed(
     """The holes that a list of the runs gives for this one, by its number or its name."""
     path = PurePosixPath(table.source.name.casefold())
     number = _run_number(_own_names(table, column))
-    names = {(table.sheet or "").casefold(), table.title.casefold()} - {""}
+    names = {(table.sheet or "").casefold(), table.title.casefold().rstrip(":= ")} - {""}
     names |= set() if "sheet" in table.dialect else {path.name, path.stem}
     for row in _loose_rows(sheets):
         for index, cell in enumerate(row):

@@ -130,7 +130,7 @@ def upstream_by_row(table: Table, back: Column, flow: Column) -> list[Setting]:
     for rows in _sweeps(back):
         own = [beside[index] for index in rows if index in beside]
         if not found:
-            titles = _titles(table)
+            titles = upstream_titles(table)
             own = own + titles if len(set(beside.values())) > 1 else titles + own
         elif not own and _same_flow(flow, rows):
             own = found[-1:]
@@ -194,7 +194,7 @@ def _beside_rows(table: Table) -> dict[int, Setting]:
     return found
 
 
-def _titles(table: Table) -> list[Setting]:
+def upstream_titles(table: Table) -> list[Setting]:
     """Each upstream pressure that is given for the table as a whole, the likeliest first."""
     top = table.range.top if table.range else 0
     first = top if table.transposed else int(table.row_numbers[0])

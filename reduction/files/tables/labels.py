@@ -104,8 +104,9 @@ def names_column(text: str) -> bool:
     heading = parse_heading(text)
     if not heading.recognised or not states_value(text):
         return heading.recognised
-    units = {value.unit for value in named_values(text)}
-    if heading.kind is Kind.PRESSURE and heading.unit not in units | {None}:
+    if heading.kind in (Kind.TIME, Kind.FLOW, Kind.VOLTAGE):
         return True
+    # A unit in brackets at the end is the column's, unless it is all that follows the value.
     bracketed = heading.unit is not None and text.rstrip().endswith((")", "]"))
-    return heading.kind in (Kind.TIME, Kind.FLOW, Kind.VOLTAGE) or (bracketed and names_hole(text))
+    own_unit = re.search(r"\d ?[^\W\d]+ *[(\[]", text) is not None
+    return bracketed and (own_unit or names_hole(text))

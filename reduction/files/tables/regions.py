@@ -20,6 +20,7 @@ from reduction.units import Kind, find_unit
 _REACH = 4  # rows above a column's first number in which its name may stand
 _FIRST_ROWS = 12  # that show which columns hold numbers
 _WIDEST_RETRY = 30  # columns
+_MERGED = 3  # cells that a name may take
 _LONG_COLUMN = 10  # rows; a shorter column of numbers beside words is a list of labelled values
 
 # Given a number's row and column: the tables found there, and the next column to search from.
@@ -197,7 +198,12 @@ def _is_labelled_rows(cells: CellMap, rows: range, columns: range, numeric: Sequ
     side = numeric[0] - 1
     side -= find_unit(cells.text(rows.start, side)) is not None
     labels = {cells.text(row, side) for row in rows if _names_value(cells, row, side)}
-    if len(numeric) == 1 and _share(cells, rows, side, WORD) == 1 and len(rows) < _LONG_COLUMN:
+    if (
+        len(numeric) == 1
+        and (len(rows) == 1 or len({cells.text(row, side) for row in rows}) > 1)
+        and _share(cells, rows, side, WORD) == 1
+        and len(rows) < _LONG_COLUMN
+    ):
         return True
     return len({parse_heading(label).kind for label in labels}) > 1 and 2 * len(labels) > len(rows)
 
@@ -258,7 +264,7 @@ def _other_block(
     first = _first_rows(cells, row, column)
     columns = _unnamed_columns(cells, first, column)
     numeric = tuple(c for c in columns if _share(cells, first, c, NUMBER) >= 0.5)
-    if not numeric or _names_value(cells, row, numeric[0] - 1) or _is_list(cells, first, numeric):
+    if not numeric or _is_named_on_left(cells, row, numeric[0]) or _is_list(cells, first, numeric):
         return [], _next_start(column, columns)
     kinds = cells.kinds_in(row - 1, columns)
     over = [kinds[c - columns.start] for c in numeric]
@@ -269,6 +275,14 @@ def _other_block(
     if region.end - row < (2 if len(numeric) > 1 else 3) and len(cells) > 1 + headed:
         return [], columns.stop
     return [region], columns.stop
+
+
+def _is_named_on_left(cells: CellMap, row: int, column: int) -> bool:
+    """Whether a number follows a quantity's name, which may be merged over a few cells."""
+    side = column - 1
+    while cells.kind(row, side) == EMPTY and column - side < _MERGED:
+        side -= 1
+    return _names_value(cells, row, side)
 
 
 def _table_above(cells: CellMap, row: int, column: int, found: Sequence[Region]) -> Region | None:
@@ -307,7 +321,8 @@ def _unnamed_columns(cells: CellMap, first: range, column: int) -> range:
 
 def _is_list(cells: CellMap, first: range, numeric: Sequence[int]) -> bool:
     """Whether the first row is one of a list of settings, each with its own name on its left."""
-    side, row = numeric[0] - 1, first.start
+    row = first.start
+    side = next((c for c in numeric if cells.kind(row, c) == NUMBER), numeric[0]) - 1
     if cells.kind(row, side) != WORD:
         return False
     named_once = cells.text(row, side) != cells.text(row + 1, side)

@@ -54,6 +54,10 @@ NUMBERED = [f"Run {number}" for number in range(1, 6)]
 ROOMS = {
     "no units": [["Patm", 29.24], ["Tamb", 72]],
     "a row": [["Ambient conditions"], ["Temperature", "Pressure"], ["(F)", "(inHg)"], [72, 29.24]],
+    "merged names": [
+        ["Barometer", "", 29.24, "in Hg", 14.36, "psia"],
+        ["Ambient temp", "", 72, "°F", 531.67, "°R"],
+    ],
     "a sentence": [["Room was 72 F and 29.24 inHg. Standard conditions 14.696 psia, 70 F"]],
     "start and end": [
         ["", "Start", "End"],
@@ -128,6 +132,7 @@ NOZZLES = {
         *POINTS,
     ],
     "no units": [["P1", "P2", "Q", "T"], *POINTS],
+    "subscripts run on": [["Pin (psig)", "Pback (psig)", "Qdfm", "Tin (F)"], *POINTS],
     "with sums and results": [
         ["P1 (psig)", *BACK_AND_FLOW, "T1 (F)", "P2 (psia)", "Q std (L/min)"],
         *([*row, row[1] + 14.7, 0.97 * row[2]] for row in POINTS),
@@ -164,7 +169,7 @@ RUN_BOOKS = {
     },
     "a label for each hole": {
         name: [
-            *([f"Orifice {n} (in):", hole or "?"] for n, hole in enumerate(holes, 1)),
+            *([f"Orifice {n} (in):", hole or "unknown"] for n, hole in enumerate(holes, 1)),
             TIME_AND_SIGNAL,
             *rows,
         ]
@@ -277,10 +282,22 @@ def test_one_message_lists_all_that_is_missing(tmp_path):
             {"extra": {"Spare": [["P (psig)", "mV"], [20, 8.1], [50, 21], [90, 39]]}},
             "disagrees with",
         ),
+        (
+            {
+                "extra": {
+                    "More": [
+                        ["P1 = 25 psig"],
+                        ["P2 (psig)", "Rate"],
+                        *([n, 12 - n / 9] for n in range(9)),
+                    ]
+                }
+            },
+            "named as the flow",
+        ),
         ({"extra": {"Day 2": [["Barometer", 27.9, "inHg"]]}}, "29.24 inHg here, but 27.9"),
     ],
 )
-def test_a_contradiction_is_a_question(tmp_path, parts, question):
+def test_a_contradiction_or_an_unreadable_sweep_is_a_question(tmp_path, parts, question):
     with pytest.raises(InputError, match=question):
         experiment_in(workbook(tmp_path, **parts))
 
