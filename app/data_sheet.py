@@ -149,7 +149,7 @@ class _Writer:
     def part(self, name: str, instruction: str, forms: Sequence[_Form]) -> None:
         """Tables side by side, so that each can grow downward."""
         sheet = self._sheet(name, instruction)
-        sheet.set_default_row(18)
+        sheet.set_default_row(26 if len(forms) > 1 else 22)  # tall enough to write in by hand
         sheet.set_row(_FIRST_ROW + 1, 46)
         sheet.freeze_panes(_FIRST_ROW + 2, 0)
         step = len(forms[0].fields) + 1

@@ -113,7 +113,7 @@ def _adjacent(cells: CellMap, named: int, first: range, column: int) -> range:
         ):
             return False  # the heading of a table that starts a row lower
         if WORD in heading or (
-            cells.kind(named - 1, other) == WORD and _share(cells, first, other, NUMBER)
+            cells.kind(named - 1, other) == WORD and _share(cells, first, other, EMPTY) < 1
         ):
             return True
         beside_words = _share(cells, first, min(inner, other), WORD) > 0.5 and other > inner
