@@ -229,7 +229,7 @@ def mass_flow(
     differential, density = upstream - downstream, gas.density(upstream, temperature)
     criterion = viscosity_criterion(like(upstream, bore), upstream, differential)
     check_range(_MODEL, "pipe", pipe / INCH, 5.7, 8.1, unit="in", where=np.isfinite(pipe))
-    check_range(_MODEL, "d²ph", criterion, 10, why="(in, psia, inH2O), so viscosity matters")
+    check_range(_MODEL, "d²ph", criterion, 10, why="(in, psia, inH₂O), so viscosity matters")
     check_range(_MODEL, "γ", gas.gamma, 1.39, 1.41, why="for coefficients measured with air")
     return handout.meter_mass_flow(differential, density, 1.0, bore, pipe, coefficient)
 
