@@ -30,6 +30,7 @@ _SLOW_TO_OPEN = 15.0  # s after which a tank that does not fall is remarked on
 _LATE_STOP = 8.0  # s in which a press is taken to be meant for a run that has just stopped
 _REFIT_AFTER = 1.0  # s; a slope that changed any faster could not be read
 _USUAL_EARLY_SLOPE = (0.8, 1.65)  # over the expected one; the next hole's area is 1.8 times larger
+_CHECK_UNKNOWN = "Check that no other orifice is open: gaslab cannot tell."
 
 
 class BleeddownGuide(TableGuide):
@@ -339,6 +340,8 @@ class BleeddownGuide(TableGuide):
     def _recorded_prompt(self, run: ActiveRun) -> Message:
         cue = self.cue
         message = self._words(cue)
+        if cue is Cue.BLEEDING and None in run.orifices:
+            return Message(f"{message.text} {_CHECK_UNKNOWN}")
         if cue is Cue.BLEEDING and (pace := self._unexpected_pace(run)):
             label = self.procedure.label(run.orifices)
             return Message(
@@ -351,7 +354,7 @@ class BleeddownGuide(TableGuide):
     def _unexpected_pace(self, run: ActiveRun) -> str:
         """The word "fast" or "slowly" if the slope so far is that of other holes."""
         procedure, room = self.procedure, self.controller.ambient_pressure
-        if None in run.orifices or self._fall < 3 * procedure.margin or self.fit is None:
+        if self._fall < 3 * procedure.margin or self.fit is None:
             return ""
         span = math.log((procedure.start_pressure + room) / (procedure.end_pressure + room))
         ratio = -self.fit[1] * self._duration(run.orifices) / span
@@ -379,7 +382,8 @@ class BleeddownGuide(TableGuide):
         number = format_setting(self._marks_left(run)[0], self.units.gauge).partition(" ")[0]
         action = f"Type {number}, and press Enter as the needle passes it."
         if cue is Cue.OPEN:
-            return Message(f"Close 3B and open {valves}. {action}")
+            check = f" {_CHECK_UNKNOWN}" * (None in run.orifices)
+            return Message(f"Close 3B and open {valves}.{check} {action}")
         return Message(f"{action} Then close {valves}." if cue is Cue.NEARLY else action)
 
     def _done(self) -> Message:

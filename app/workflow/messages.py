@@ -70,8 +70,8 @@ def describe(notice: Notice, experiment: Experiment, units: DisplayUnits) -> str
         text = f"Run {notice.run + 1}: {notice.reason}"
     elif isinstance(notice, Finding) and notice.indices:
         text = f"{Step[notice.part.upper()]}, {point_names(notice.indices)}: {notice.reason}"
-    text = text[:1].upper() + text[1:]
-    return sentence(in_units(with_table_names(text, experiment), units))
+    text = in_units(with_table_names(text, experiment), units)
+    return sentence(text[:1].upper() + text[1:])
 
 
 def with_table_names(text: str, experiment: Experiment) -> str:

@@ -148,6 +148,8 @@ class Expectations:
         if abs(ratio - 1) > (_FROM_OWN_POINTS if own else _FROM_THEORY / 2):
             one_leg = abs(ratio / math.sqrt(2) - 1) < 0.08
             fix = "ΔP is the difference between the two levels." if one_leg else "Check both."
+            if ratio > 4:
+                fix = "Check both, and open the taps to the manometer."
             yield (
                 ["differential", "flow"],
                 f"ΔP = {self._text('differential', values)} does not fit a flow of "

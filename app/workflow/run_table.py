@@ -60,6 +60,8 @@ def verdict(guide: Guide, index: int, *, has_typos: bool) -> Message:
     if controller.show_answers:
         rough = "" if controller.is_final(outcome) else ", until the transducer is calibrated"
         text += f", slope {format_estimate(run.line.slope_estimate, '1/s')}{rough}"
+    if None in outcome.entry.orifices:
+        text += ". If any other orifice was open too, press Redo"
     remarks = " ".join(guide.reason(finding.reason) for finding in standing.findings)
     return Message(f"{text}. Note: {remarks}", "wait") if remarks else Message(f"{text}.", "good")
 

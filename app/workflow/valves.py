@@ -57,7 +57,9 @@ def _shut_valve(pairs: Sequence[tuple[float, float]], none: float, clear: float)
         else:
             line_moved, transducer_moved = abs(line - sound[0]), abs(transducer - sound[1])
             shut_2b = transducer_moved > max(20 * line_moved, clear / 5)
-            shut_3b = line_moved > max(20 * transducer_moved, clear)
+            # With 4B open, the trapped air cools and the transducer moves the wrong way.
+            followed = (transducer - sound[1]) * (line - sound[0]) * sound[1] > 0
+            shut_3b = line_moved > max(20 * transducer_moved * followed, clear)
         message = _OPEN_2B if shut_2b else _OPEN_3B if shut_3b else ""
         if not message and line >= none:
             sound = line, transducer

@@ -15,6 +15,8 @@ _MOST_ROWS = 3000  # a longer stretch is thinned to this many
 _VALVE_SECONDS = 0.3  # before the opening, in which the valve may already have been moving
 _SLOW_VALVE_SECONDS = 1.5
 _LEAST_SCATTER = 2e-4  # in ln P; a few rows that agree better do so by chance
+_TYPED_ROWS = (8, 60)  # among more rows, the search for the fall finds a pause by itself
+_CLEAR_STEP = 3.8  # standard errors
 _REFILL = 0.8  # a pressure below this share of the run's first one comes before a filling
 
 
@@ -44,6 +46,7 @@ def measure_shape(run: Run, procedure: Procedure, volume: float) -> RunShape:
         rate_error=_relative_error(shared),
         slowing=slowing,
         slowing_error=min(error, 10.0),
+        pause=_pause(time, level),
         droop=None if run.by_hand else _droop(run, volume),
         since_filling=_since_filling(run),
     )
@@ -55,6 +58,25 @@ def _line(time: Floats, level: Floats, rows: np.ndarray) -> Line | None:
 
 def _relative_error(line: Line) -> float:
     return abs(line.slope_error / line.slope) if line.slope else 0.0
+
+
+def _pause(time: Floats, level: Floats) -> float:
+    """The share of a typed run's length by which all its later rows are clearly delayed."""
+    count = len(time)
+    if not _TYPED_ROWS[0] <= count <= _TYPED_ROWS[1] or not np.ptp(level) or not np.ptp(time):
+        return 0.0
+    # With a smooth curve of t against ln P taken out of both, each step is fitted to the times.
+    # A misread gauge costs more time at a low pressure, so the rows are weighted by P.
+    weights = np.exp(level - level.max())[:, None]
+    smooth = np.linalg.qr(weights * np.vander((level - level.mean()) / np.ptp(level), 3))[0]
+    columns = weights * np.column_stack([time, np.arange(count)[:, None] >= np.arange(2, count - 1)])
+    residuals = columns - smooth @ (smooth.T @ columns)
+    late, steps = residuals[:, 0], residuals[:, 1:]
+    sizes = np.maximum(np.sum(steps**2, axis=0), 1e-12)
+    delays = late @ steps / sizes
+    variances = np.maximum(late @ late - delays**2 * sizes, 0.0) / (count - 4) / sizes
+    clear = delays > _CLEAR_STEP * np.sqrt(variances)
+    return float(delays[clear].max(initial=0.0) / np.ptp(time))
 
 
 def _before(run: Run, seconds: float) -> tuple[Floats, Floats]:

@@ -21,7 +21,7 @@ from reduction.standing.findings import (
 _FEWEST_ROWS = 10
 # In margins: below the start pressure, and above the closing pressure. Since ln P curves, a run
 # that covers less has a steeper slope.
-_START_SLACK, _END_SLACK = 0.6, 0.4
+_START_SLACK, _END_SLACK = 0.6, 0.2
 # The wall brings the gas back to its own temperature in about this many seconds for each metre of
 # the tank's size, V^(1/3).
 _WALL_TIME = 45.0
@@ -29,6 +29,7 @@ _WALL_TIME = 45.0
 # too steep; at the second, about 2%.
 _SETTLED, _STILL_COOLING = 0.006, 0.011
 _WAIT_AFTER_FILLING = 5.1  # wall times; the slope is then within 1%
+_LONGEST_PAUSE = 0.022  # of a run's length
 _EXTRA_SLOWING, _SPEEDING_UP = 1.06, 0.92  # of the early rate over the late rate
 
 _CORRECT = "Correct that row, or do the run again"
@@ -67,6 +68,7 @@ class RunShape:
     rate_error: float  # the standard error of its logarithm
     slowing: float  # the rate of the first third over the rate of the last third
     slowing_error: float  # the standard error of its logarithm
+    pause: float  # the share of its length for which a typed run seems to have stood still
     droop: float | None  # the least rate at which ln P fell just before the valve opened, 1/s
     since_filling: float | None  # s to the opening, if the recording tells of the filling
 
@@ -223,6 +225,12 @@ def _departures(
         reason = (
             "the fall gets faster part of the way through. A valve may have been opened late or "
             "slowly, or 3B closed late"
+        )
+        yield warning("uneven-fall", reason, run.name)
+    elif shape.pause > _LONGEST_PAUSE:
+        reason = (
+            "the fall seems to pause between two readings. The valve may have been closed for a "
+            "moment, or the stopwatch misread"
         )
         yield warning("uneven-fall", reason, run.name)
 

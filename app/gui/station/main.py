@@ -249,7 +249,10 @@ class StationWindow(QMainWindow):
 
         def leave() -> None:
             self.setup_wanted = setup_wanted
-            self.save_and_close()
+            if controller.logbook.recording:  # it started by itself behind the question
+                self.close()
+            else:
+                self.save_and_close()
 
         setup_wanted, self.setup_wanted = self.setup_wanted, False
         text = (

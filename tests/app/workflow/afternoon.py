@@ -371,6 +371,8 @@ class RunTaker:
             ticked = user.controller.folder.runs[last].orifices
             if "under Orifices" in verdict and ticked != self._opened in user.procedure.runs:
                 user.controller.logbook.set_orifices(last, self._opened)
+            elif "any other orifice was open" in verdict and ticked != self._opened:
+                user.guide.redo(last)
         if not self._typed and self.due("F5 forced on the calibration page between runs"):
             self._press_on_calibration(2)
 

@@ -23,7 +23,7 @@ TYPED = [
     Slip("one leg of the manometer read", 1, stubborn=True),
     Slip("calibration: digits swapped", 3, stubborn=True),
     Slip("gauge: decimal point misplaced", 5, stubborn=True, size=0.2),
-    Slip("wrong valve opened", 2),
+    Slip("valve closed for a while in mid-run", 1),
 ]
 
 

@@ -220,3 +220,15 @@ def test_a_loose_lead_has_one_message(example):
     (finding,) = results.standing.set_aside
     assert len(finding.rows) == 40 and results.standing.of_run(0).sound
     assert results.tank.runs[0].run.line.slope == pytest.approx(before, rel=2e-3)
+
+
+@pytest.mark.parametrize(("pause", "doubted"), [(0.0, False), (4.0, True)])
+def test_a_pause_between_two_typed_rows_is_a_doubt(example, pause, doubted):
+    folder, psig = only(example, "calibration", "bleeddown"), np.arange(90, 29, -5)
+    time = np.log(104.58 / (psig + 14.58)) / 0.0078 + pause * (psig < 62)
+    time += np.random.default_rng(0).normal(0, 0.2, len(time))
+    heading = "time (s),pressure (psig)"
+    table = np.column_stack([time, psig])
+    np.savetxt(folder / "bleeddown-0.030.csv", table, "%.1f", ",", header=heading, comments="")
+    causes = [finding.cause for finding in reduced(folder).standing.of_run(0).faults]
+    assert causes == ["uneven-fall"] * doubted

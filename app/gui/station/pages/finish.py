@@ -59,12 +59,13 @@ class FinishPage(Page):
         self.warnings.clear()
         if results is None:
             return
+        caveats = self.guide.caveats()
         calibrated = all(map(controller.is_final, results.outcomes))
         for line in controller.background.headlines[self.units] if controller.show_answers else ():
             if calibrated or line.item not in _ITEMS_OF_THE_TANK:
-                self.headlines.addTopLevelItem(
-                    QTreeWidgetItem([plain_symbols(line.name), line.text])
-                )
+                caveat = f"   ⚠ {caveats[line.item]}" if line.item in caveats else ""
+                cells = [plain_symbols(line.name), line.text + caveat]
+                self.headlines.addTopLevelItem(QTreeWidgetItem(cells))
         self.warnings.addItems(
             list(map(plain_symbols, self.guide.warnings())) or ["Nothing looks wrong."]
         )
