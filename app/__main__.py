@@ -8,9 +8,9 @@ if __name__ == "__main__":
     if not sys.flags.safe_path and Path(sys.path[0]) != Path(__file__).parents[1]:
         del sys.path[0]
 
-    from app import windowed
+    if sys.stderr is None or Path(sys.executable).stem.lower() == "pythonw":  # no console
+        from app import windowed
 
-    if not windowed.has_console():
         sys.exit(windowed.run(sys.argv[1:]))
 
     from app.cli import main

@@ -21,11 +21,6 @@ def main() -> int:
     return run(["station", *sys.argv[1:]])
 
 
-def has_console() -> bool:
-    """Whether anyone can see what is printed."""
-    return sys.stderr is not None and Path(sys.executable).stem.lower() != "pythonw"
-
-
 def run(arguments: Sequence[str]) -> int:
     """Run a gaslab command, and return its exit code."""
     _replace_missing_streams()
