@@ -48,6 +48,9 @@ def find_separator(lines: Sequence[str], one_column: bool) -> str:
     present = [mark for mark in SEPARATORS if any(mark in line.strip(" ") for line in sample)]
     scores = {mark: _score(sample, mark) for mark in present}
     best = max(scores, key=scores.__getitem__, default=";")
+    if best == SPACES and "\t" in scores:  # spaces find numbers in titles too, which must not count
+        data = [line for line in sample if line.lstrip(' \t"-')[:1].isdigit()]
+        best = "\t" if _score(data, "\t") >= _score(data, SPACES) > (0, 0) else best
     if present and not scores[best][0]:
         return present[0] if present[0] != SPACES else ","
     numbers = [line for line in sample if _ONE_DECIMAL_COMMA.fullmatch(line)]

@@ -218,3 +218,21 @@ def test_points_carry_their_keep_marks_and_rows(tmp_path):
     points = nozzle(tmp_path, "P1 (psig),P2 (psig),Q (L/min),keep\n" + rows)
     assert (points.keep.tolist(), points.row_numbers) == ([True, False, True], (2, 4, 6))
     assert nozzle(tmp_path, HEADING + ROWS).keep.tolist() == [False] * 3
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_short_sweeps_side_by_side_under_titles(tmp_path, separator):
+    rows = "P1 = 90 psig,,,P1 = 70 psig,\nP2 (psig),Q (L/min),,P2 (psig),Q (L/min)\n"
+    rows += "5,94.1,,5,76.2\n70,88.2,,60,70.1\n80,60.3,,,\n"
+    points = nozzle(tmp_path, rows.replace(",", separator))
+    np.testing.assert_allclose(points.upstream_pressure / PSI, [90, 90, 90, 70, 70])
+    assert (points.row_numbers, points.warnings) == ((3, 4, 5, 3, 4), ())
+
+
+def test_signals_going_up_and_down_each_give_points(tmp_path):
+    content = (
+        "P (psig),Up (mV),Down (mV),Average (mV)\n20,16,16.2,16.1\n50,42,42.2,42.1\n90,77,,77\n"
+    )
+    points = read_calibration(save(tmp_path, content))
+    np.testing.assert_allclose(points.signal * 1e3, [16, 42, 77, 16.2, 42.2])
+    assert codes(points) == ["column-assumed"]
