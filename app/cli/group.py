@@ -8,7 +8,6 @@ import click
 
 from app import __version__
 from app.cli.encoding import prepare_output
-from drivers.errors import InstrumentError
 from reduction import InputError
 
 # Each is the `command` of the module with its name. Those modules import what is heavy inside
@@ -59,8 +58,12 @@ class _Gaslab(click.Group):
             raise _BadInput(str(error)) from error
         except BrokenPipeError:
             raise  # click ends quietly when the reader of a pipe has gone
-        except (InstrumentError, OSError) as error:
-            raise click.ClickException(str(error)) from error
+        except Exception as error:
+            from drivers import InstrumentError  # not at the top, which would slow every command
+
+            if isinstance(error, InstrumentError | OSError):
+                raise click.ClickException(str(error)) from error
+            raise
 
 
 @click.group(
