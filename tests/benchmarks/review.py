@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.review
 
-The limits are 120 s, with every team's report, and 3 s when nothing has changed.
+The limits are 60 s, with every team's report, and 3 s when nothing has changed.
 """
 
 import json
@@ -12,9 +12,9 @@ import tempfile
 from pathlib import Path
 
 from tests.app.review.simulated_class import record_class
-from tests.benchmarks.reduce import timed
+from tests.benchmarks.process import GASLAB, measure
 
-REPEATS, FIRST_LIMIT, AGAIN_LIMIT = 5, 120.0, 3.0
+REPEATS, FIRST_LIMIT, AGAIN_LIMIT = 5, 60.0, 3.0
 
 
 def main():
@@ -22,8 +22,8 @@ def main():
         folder, out = Path(temporary, "class"), Path(temporary, "class-review")
         print("Recording the class, which is not timed", file=sys.stderr)
         record_class(folder)
-        command = [sys.executable, "-m", "app", "review", str(folder), "--jobs", "2"]
-        first, *later = (timed(command)[0] for _ in range(1 + REPEATS))
+        command = [*GASLAB, "review", str(folder), "--jobs", "2"]
+        first, *later = (measure(command)[0].seconds for _ in range(1 + REPEATS))
         teams = json.loads((out / "review.json").read_text())["teams"]
         assert sum((out / team["report"]).is_file() for team in teams) == 100
     again = statistics.median(later)

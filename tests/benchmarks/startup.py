@@ -5,10 +5,9 @@
 The yardstick is a bare pyqtgraph window. Needs a display.
 """
 
-import statistics
-import subprocess
 import sys
-import time
+
+from tests.benchmarks.process import compare, show
 
 REPEATS = 7
 AT_FIRST_PAINT = """
@@ -38,12 +37,6 @@ COMMANDS = {
 }
 
 
-def seconds(arguments):
-    began = time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - began
-
-
 if __name__ == "__main__":
-    for name, arguments in COMMANDS.items():
-        print(f"{name:<26}{statistics.median(seconds(arguments) for _ in range(REPEATS)):5.2f} s")
+    commands = {name: [sys.executable, *arguments] for name, arguments in COMMANDS.items()}
+    show("until it is ready", compare(commands, REPEATS))
