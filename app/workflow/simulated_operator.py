@@ -24,6 +24,7 @@ Script = Iterator[float]
 
 _LONGEST_WAIT = 900.0  # s; during the tour, the user may have shut a valve
 _TYPED_ROWS = 30
+_TYPED_BASELINE = 10.0  # s of level readings, which show that the gas has cooled
 _TOUR_COOLING = 25.0  # s; the page must say that the tank is ready before the tour goes on
 # In the tour's order: the tank comes first, since a bleed-down is the thing to see.
 _TOUR_SPEEDS = {Step.CALIBRATION: 20, Step.BLEEDDOWN: 20, Step.NOZZLE: 100, Step.ORIFICE: 50}
@@ -133,7 +134,8 @@ class SimulatedOperator:
             logbook.stop_run()
             yield 0.0
         run, duration = logbook.start_run(orifices), expected_duration(experiment, orifices)
-        yield from self._watch_gauge(self._random.uniform(2, 4), 3)
+        baseline = self._random.uniform(2, 4)
+        yield from self._watch_gauge(_TYPED_BASELINE if isinstance(run, TypedRun) else baseline, 10)
         rig.open(*valves)
         closing = procedure.end_pressure + self._random.uniform(0.1, 0.5) * procedure.margin
         glance = duration / _TYPED_ROWS if isinstance(run, TypedRun) else min(0.25, duration / 100)
