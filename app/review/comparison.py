@@ -64,6 +64,7 @@ def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple
     found = set()
     for measure in (each for each in measures_of(teams) if not each.judged_by):
         groups = [g for alike in by_settings(teams, measure) for g in _peer_groups(alike, measure)]
+        groups += _lone_teams(teams, measure)
         spreads = [_differences(peers, measure) for _, peers, _ in groups]
         pooled = [difference for spread in spreads for difference in spread]
         for (judged, peers, where), spread in zip(groups, spreads, strict=True):
@@ -71,7 +72,8 @@ def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple
             limit = max(_limit_in_sigmas(len(peers)) * scatter, measure.threshold)
             centre, unit = median(values_of(peers, measure)), measure.unit(units)
             for team, value in zip(judged, values_of(judged, measure), strict=True):
-                if abs(difference := measure.difference(value, centre)) > limit:
+                difference = measure.difference(value, centre)
+                if abs(difference) > limit and (team.number, measure.key) not in found:
                     message = (
                         f"{measure.name} is {format_value(value, unit)}, which is "
                         f"{measure.difference_text(difference, units)} from the median of the "
@@ -83,7 +85,7 @@ def flag_outliers(teams: Sequence[Team], units: DisplayUnits) -> frozenset[tuple
 
 
 def flag_other_settings(teams: Sequence[Team]) -> None:
-    """Flags a team whose settings leave it without peers, at a station where the rest agree."""
+    """Flags a team whose settings are unlike those on which the rest of its station agree."""
     for station, own in by_station(teams).items():
         for name in own[0].summary.settings if station else ():
             measures = [m for m in measures_of(own) if name in m.depends_on and not m.judged_by]
@@ -94,7 +96,7 @@ def flag_other_settings(teams: Sequence[Team]) -> None:
                 if counts[setting] <= _FEW_TEAMS and most >= _FEWEST_PEERS:
                     message = (
                         f"Its {name} is {setting}, and that of {most} teams at station {station} "
-                        f"is {usual}. It is not compared with them in "
+                        f"is {usual}. This bears on "
                         f"{listed(measure.name for measure in measures)}"
                     )
                     team.flags.append(Notice("other-settings", message))
@@ -125,6 +127,17 @@ def _peer_groups(
             rest += own
     if rest and not measure.per_station and len(teams) >= _FEWEST_PEERS:
         yield rest, teams, "in the class"
+
+
+def _lone_teams(
+    teams: Sequence[Team], measure: Measure
+) -> Iterator[tuple[list[Team], list[Team], str]]:
+    """Teams that state other settings than the rest of their station most likely used its rig."""
+    for station, own in by_station(teams).items():
+        peers, *others = by_settings(own, measure) or [[]]
+        lone = [team for group in others if len(group) <= _FEW_TEAMS for team in group]
+        if station and lone and len(peers) >= _FEWEST_PEERS:
+            yield lone, peers, f"at station {station}"
 
 
 def _differences(teams: list[Team], measure: Measure) -> list[float]:

@@ -119,7 +119,7 @@ def _mistakes(review: Review) -> Table:
         Column("Mistake", (each.name for each in mistakes)),
         Column("Teams", (len(each.teams) for each in mistakes)),
         Column("Answers", (each.answers for each in mistakes)),
-        Column("Numbers", (" ".join(str(t.number) for t in each.teams) for each in mistakes)),
+        Column("Team numbers", (", ".join(str(t.number) for t in each.teams) for each in mistakes)),
     )
     return Table("mistakes", "Mistakes", "The class's mistakes, the commonest first", columns)
 

@@ -140,7 +140,9 @@ class Team:
 
     @property
     def score_text(self) -> str:
-        return f"{self.credit} of {len(self.summary.marks)}" if self.summary.marks else ""
+        """Its credit, out of the answers that could be checked."""
+        checked = sum(mark.verdict != "unchecked" for mark in self.summary.marks)
+        return f"{self.credit} of {checked}" if self.summary.marks else ""
 
     def estimate(self, measure: Measure) -> Estimate | None:
         return self.summary.results.get(measure.key)

@@ -255,8 +255,6 @@ class Calculation:
         ]
 
     def escaped_percent(self, _: Question) -> Floats:
-        if "mass_escaped" in self.own:
-            return self.own["mass_escaped"] / self.input(single_question("initial_mass"))
         procedure = self.experiment.procedure
         ratio = self.pressure_ratio(procedure.end_pressure, procedure.start_pressure)
         return np.array([[self.escaped_fraction(ratio)]])

@@ -67,7 +67,7 @@ def read_answers(path: str | Path) -> list[Entry]:
         entries = as_entries(read_toml(path)) if rows is None else list(_table_entries(rows))
     with reading(path.name):
         check_limit(len(entries), _MOST_ANSWERS, "answers")
-    return entries
+    return _with_percent(entries) if path.suffix.lower() in WORKBOOK_SUFFIXES else entries
 
 
 def saved_answers(experiment: str | Path) -> list[Entry]:
@@ -159,7 +159,16 @@ def _answers_sheet(path: Path) -> list[Entry]:
         return []
     with reading(path.name):
         check_limit(len(entries), _MOST_ANSWERS, "answers")
-    return entries if any(text for _, text in entries) else []
+    return _with_percent(entries) if any(text for _, text in entries) else []
+
+
+def _with_percent(entries: Sequence[Entry]) -> list[Entry]:
+    """A workbook stores a cell that shows 45.6% as 0.456. No share is as small as 1%."""
+    found = []
+    for name, text in entries:
+        fraction = find_topic(name) == "escaped_percent" and re.fullmatch(r"(0\.\d+)( %)?", text)
+        found.append((name, f"{100 * float(fraction[1]):.12g}" if fraction else text))
+    return found
 
 
 def by_key(entries: Iterable[Entry], procedure: Procedure) -> dict[str, str]:
@@ -182,10 +191,14 @@ def as_entries(table: Mapping[str, Any]) -> list[Entry]:
             inner = as_entries(_joined_keys(value))
             entries += inner if name == "answers" else [(f"{name}[{k}]", text) for k, text in inner]
         elif isinstance(value, list | tuple):
-            entries += [(name, str(item).strip()) for item in value]
+            entries += [(name, _as_text(item)) for item in value]
         elif name not in ("format", "team") and value is not None:
-            entries.append((name, str(value).strip()))
+            entries.append((name, _as_text(value)))
     return entries
+
+
+def _as_text(value: object) -> str:
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
 
 
 def _joined_keys(table: Mapping[str, Any]) -> dict[str, Any]:

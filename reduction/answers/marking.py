@@ -10,7 +10,7 @@ import numpy as np
 
 from reduction.analysis import Results
 from reduction.answers.calculation import CONSTANTS, WINDOW_WEIGHTS, Calculation, choices_of_data
-from reduction.answers.files import Entry, as_entries
+from reduction.answers.files import Entry, as_entries, is_bare
 from reduction.answers.mistakes import CAUSES, OTHER_UNITS, Mistake, all_mistakes
 from reduction.answers.numbers import Number, parse_number
 from reduction.answers.questions import (
@@ -27,6 +27,7 @@ Verdict = Literal["right", "wrong", "follows", "unchecked"]
 
 _EITHER_SIGN = ("slopes", "k_prime")  # the handout's Eq. 13 drops the sign
 _WINDOW_SCATTER = 0.003  # of slopes whose windows are chosen by one rule, rounding included
+_MANY_UNEXPLAINED = 6  # more than one unknown mistake in every run's slope
 _CLEAR_ODDS = 3.0  # how much likelier one mistake must be than another that also fits
 
 
@@ -41,7 +42,7 @@ class Mark:
     title : str
         The question's name for a reader.
     answer : str
-        What the team gave.
+        What the team gave, with its unit.
     verdict : {"right", "wrong", "follows", "unchecked"}
         "follows" is right given the team's own earlier wrong answer. "unchecked" means that the
         team's data cannot give this result, or that the answer could not be read.
@@ -201,10 +202,7 @@ class Checker:
     def _judge_all(self, answers: Sequence[_Answer]) -> None:
         """Takes the topics in the order of the calculation, so that inputs are marked first."""
         self._marked = []
-        order = list(TOPICS)
-        # Either of the last two can be calculated from the other. The one given first comes first.
-        order[-2:] = [a.question.topic for a in answers if a.question.topic in order[-2:]]
-        for topic in order:
+        for topic in TOPICS:
             group = [answer for answer in answers if answer.question.topic == topic]
             for answer in group:
                 self._judge(answer)
@@ -212,6 +210,7 @@ class Checker:
             for answer, causes in zip(group, likeliest, strict=True):
                 answer.causes = causes
             self._marked += [answer for answer in group if answer.verdict != "unchecked"]
+        _drop_chance_causes(answers)
 
     def _judge(self, answer: _Answer) -> None:
         question = answer.question
@@ -313,6 +312,16 @@ def _likeliest(answer: _Answer, group: Sequence[_Answer]) -> list[str]:
     return [cause for cause, score in scores.items() if not score or _CLEAR_ODDS * score > best]
 
 
+def _drop_chance_causes(answers: Sequence[_Answer]) -> None:
+    """Among many wrong answers that nothing explains, a mistake that fits just one is chance."""
+    wrong = [answer for answer in answers if answer.verdict == "wrong"]
+    unexplained = sum(not answer.causes for answer in wrong)
+    if unexplained >= _MANY_UNEXPLAINED and 2 * unexplained > len(wrong):
+        counts = Counter(cause for answer in wrong for cause in answer.causes)
+        for answer in wrong:
+            answer.causes = [cause for cause in answer.causes if counts[cause] > 1]
+
+
 def _mark(answer: _Answer) -> Mark:
     question, causes = answer.question, answer.causes
     method = TOPICS[question.topic].method
@@ -334,4 +343,5 @@ def _mark(answer: _Answer) -> Mark:
     else:
         message = f"This does not agree with your data, and no usual mistake explains it. {method}"
     cause = causes[0] if len(causes) == 1 else None
-    return Mark(question.key, question.title, answer.text, answer.verdict, cause, message)
+    text = f"{answer.text} {question.unit}".strip() if is_bare(answer.text) else answer.text
+    return Mark(question.key, question.title, text, answer.verdict, cause, message)

@@ -9,7 +9,7 @@ import numpy as np
 from reduction.answers.calculation import Calculation, Data
 from reduction.answers.questions import Question, size_unit
 from reduction.arrays import Floats, Real
-from reduction.flow import AIR
+from reduction.flow import AIR, handout
 from reduction.stats import Line, fit_line
 from reduction.units import INCH, INCH_OF_WATER, POUND, PSI, from_si, to_si
 
@@ -51,6 +51,10 @@ CAUSES = {
     "inverted-ratio": (
         "the pressure ratio upside down",
         "Divide the lower pressure by the higher.",
+    ),
+    "theoretical-ratio": (
+        "the ratio of Eq. 10 in place of the measured one",
+        "That equation is for a nozzle with no diffuser.",
     ),
     "axes-swapped": ("x and y swapped", "Check which quantity belongs on which axis."),
     "wrong-unit": (
@@ -242,6 +246,20 @@ class InvertedRatio(Mistake):
         return 1 / super().pressure_ratio(low, high)
 
 
+class TheoreticalRatio(Mistake):
+    cause, topics = "theoretical-ratio", ("critical_ratio",)
+
+    def pressure_ratio(self, low: Real, high: float) -> Real:
+        return 0 * low + handout.critical_ratio(AIR.gamma)
+
+
+class AbsoluteAsGauge(Mistake):
+    cause, topics = "wrong-unit", ("critical_back_pressures", "transducer_intercept")
+
+    def values(self, question: Question) -> Floats:
+        return super().values(question) + self.data.barometer
+
+
 class AxesSwapped(Mistake):
     cause, topics = "axes-swapped", ("nozzle_slope", "transducer_slope", "transducer_intercept")
 
@@ -288,7 +306,7 @@ _MISTAKES: tuple[type[Mistake], ...] = (
     *(GaugePressure, GaugePressureInRatio, GaugePressureInDensity, Log10, Uncalibrated),
     *(BaselineIncluded, DiameterNotSquared, DiameterNotSquaredInKPrime, RootNotTaken),
     *(DiametersAdded, Radius, Fahrenheit, Celsius, PipeDiameter, Isothermal, Exponent),
-    *(InvertedRatio, AxesSwapped, UnitNotConverted),
+    *(InvertedRatio, TheoreticalRatio, AbsoluteAsGauge, AxesSwapped, UnitNotConverted),
 )
 
 # The size in SI of the units that an answer's number is often in, whatever unit it is given.

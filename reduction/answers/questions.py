@@ -118,8 +118,7 @@ TOPICS = {
             "%",
             "%",
             "See Eq. 18: P = P₀·f^γ gives the share f that remains, so 1 − f escaped.",
-            ("mass_escaped",),
-            "percentescaped",
+            other_names="percentescaped",
         ),
         Topic(
             "mass_escaped",
@@ -255,6 +254,9 @@ def find_question(name: str, procedure: Procedure, taken: set[str]) -> Question:
     topic = find_topic(head) if head else "slopes"
     if topic and topic in LISTS and re.fullmatch(r"\.?[1-9]\d{0,2}", tail):
         return list_question(topic, int(tail.lstrip(".")) - 1, procedure)
+    inner = name.partition("[")[2].removesuffix("]")
+    if find_topic(name.partition("[")[0]) == "slopes" and find_topic(inner):
+        raise InputError(f"every line below [slopes] is a slope; move {inner} above that heading")
     if topic == "slopes" and tail:
         return slope_question(_holes(re.sub(r"^\.(?=\d+\.)", "", tail), procedure), procedure)
     raise InputError(

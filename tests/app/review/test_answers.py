@@ -64,7 +64,7 @@ def test_the_gradebook_the_classs_mistakes_and_the_feedback(graded, visit, qtbot
 
     page = visit(out / "overview.html")
     assert page.locator("#commonest").inner_text() == "2 teams: x and y swapped."
-    page.locator("#table-teams tbody tr").nth(1).get_by_role("link", name="0 of 2").click()
+    page.locator("#table-teams tbody tr").nth(1).get_by_role("link", name="0 of 1").click()
     page.wait_for_url("**/feedback/*")
     assert page.locator("h1").inner_text() == f"Feedback for {AWKWARD}"
     cells = page.locator("#answers tbody tr").nth(1).locator("td").all_inner_texts()

@@ -100,11 +100,13 @@ def test_a_larger_tank_is_neither_an_outlier_nor_an_offset():
     assert not any(team.flags for team in teams)
 
 
-def test_a_team_that_its_settings_leave_without_peers_is_flagged():
+def test_a_lone_team_with_other_settings_is_flagged_and_still_compared_with_its_station():
     teams = with_tank(class_of("k_prime", A=scatter(-1.3e4)), "10.3 L")
     with_tank(teams[3:4], "103 L")
     flag_other_settings(teams)
     assert [flag.message for team in teams for flag in team.flags] == [
-        "Its tank volume is 103 L, and that of 9 teams at station A is 10.3 L. "
-        "It is not compared with them in K′"
+        "Its tank volume is 103 L, and that of 9 teams at station A is 10.3 L. This bears on K′"
     ]
+    assert not flag_outliers(teams, DisplayUnits())
+    teams[3].summary.results["k_prime"] = Estimate(-1.5e4)
+    assert flag_outliers(teams, DisplayUnits()) == {(4, "k_prime")}

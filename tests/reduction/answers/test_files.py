@@ -78,7 +78,7 @@ def test_the_blank_data_sheet_is_checked_once_it_is_filled_in(gaslab, gaslab_jso
         book["Calibration"].cell(row, 2, kilopascals)
         book["Calibration"].cell(row, 3, kilopascals / 8 + 0.01 * (row % 2))
     grams = 500e3 * 50 / (287.05 * 293.15)
-    answers = {"Transducer slope": 8.0, "Mass at the start": grams, "Share that escaped": 62.1}
+    answers = {"Transducer slope": 8.0, "Mass at the start": grams, "Share that escaped": 0.621}
     for title, answer, *_ in book["Answers"].iter_rows():
         answer.value = answers.get(title.value, answer.value)
     book.save(path)
@@ -154,6 +154,7 @@ def test_an_instructors_tolerances(gaslab, example, tmp_path):
         ('k_prime = "1e999"', "too large"),
         ("k_prime = [8, 9]", "given twice"),
         ('unknown_diameter = "0.06 lb"', "use one such as in or mm"),
+        ("[slopes]\nk_prime = -8.9", "move k_prime above that heading"),
         ("slopes = -0.01", "say which run"),
         ("k_prime = ", "line 1"),
     ],

@@ -90,6 +90,12 @@ def test_a_wrong_answer_that_no_mistake_explains_has_no_cause(check, right, fact
         assert set(check(**{key: scaled(right[key], factor)})) == {"wrong"}, key
 
 
+def test_a_chance_match_among_made_up_numbers_is_not_named(check):
+    assert check(reynolds=[1000, 2060]) == ["wrong", "diameter-not-squared"]
+    found = check(reynolds=[1000, 2060, 5000], discharge_coefficients=[0.4, 0.5, 0.9], k_prime=-20)
+    assert found == ["wrong"] * 7
+
+
 def test_a_tenth_off_is_never_right(check, right):
     for key in right.keys() - {"transducer_intercept"}:
         for factor in (0.87, 1.13) if key == "critical_back_pressures" else (0.9, 1.1):
@@ -157,6 +163,8 @@ def test_any_unit_sign_and_way_of_writing(check, key, answer):
         ("isothermal", "escaped_percent", 100 * 60 / (90 + ROOM)),
         ("exponent", "escaped_percent", 100 * (1 - ((30 + ROOM) / (90 + ROOM)) ** 1.4)),
         ("inverted-ratio", "critical_ratio", 1 / 0.797),
+        ("theoretical-ratio", "critical_ratio", 0.528),
+        ("wrong-unit", "critical_back_pressures", [69.86 + ROOM]),
         ("axes-swapped", "transducer_slope", 1 / 1.1606),
         ("wrong-unit", "unknown_diameter", 1.61),
         ("wrong-unit", "mass_escaped", "0.0396 lb"),
@@ -203,7 +211,9 @@ def test_one_slip_is_marked_once(check, right):
     ]
     assert check(k_prime=-5.5, unknown_diameter=math.sqrt(slopes[4] / -5.5)) == ["wrong", "follows"]
     assert check(k_prime=-5.5, unknown_diameter=0.11) == ["wrong", "wrong"]
-    assert check(mass_escaped=0.110, escaped_percent=57.4) == ["isothermal", "follows"]
+    assert check(mass_escaped=0.110, escaped_percent=57.4) == ["follows", "isothermal"]
+    found = check(initial_mass=0.165, mass_escaped=0.0897, escaped_percent=54.4)
+    assert found == ["gauge-pressure", "follows", "gauge-pressure"]
     assert check(escaped_percent=57.4, mass_escaped=0.110) == ["isothermal", "follows"]
     backs = [55, 40, 30, 20]
     ratio = np.mean(np.add(backs, ROOM) / np.add([90, 70, 55, 40], ROOM))
