@@ -68,6 +68,7 @@ class Logbook:
         self.typed_runs = {index: rows for index, rows in loaded.items() if rows is not None}
         self._instruments = instruments(station)
         self._settling = {n: Settling(w, TOLERANCES[n]) for n, w in self._instruments.items()}
+        self._pressure_moves = 0
         self._undo: list[tuple[str, Callable[[], None]]] = []
 
     @property
@@ -124,7 +125,14 @@ class Logbook:
     def is_steady(self, part: Part) -> bool:
         """Whether every live reading of a part has settled."""
         names = [name for name in self.columns(part) if name in self._settling]
-        return all(self._settling[name].is_steady() for name in names)
+        if not all(self._settling[name].is_steady() for name in names if name != "flow"):
+            return False
+        # Near the knee, a new pressure moves the flow by less than the flow's own hysteresis.
+        moves = sum(self._settling[name].moves for name in ("upstream_pressure", "back_pressure"))
+        if moves != self._pressure_moves:
+            self._pressure_moves = moves
+            self._settling["flow"].restart()
+        return "flow" not in names or self._settling["flow"].is_steady()
 
     def last_temperature(self) -> float | None:
         """The T₁ that was typed last and is still in use."""

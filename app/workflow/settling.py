@@ -37,6 +37,11 @@ class Settling:
         self._worker = worker
         self._tolerance = tolerance
         self._level: float | None = None  # at which it became steady
+        self.moves = 0  # how often it has left a steady level
+
+    def restart(self) -> None:
+        """Makes it prove again that it is steady, because what it follows has changed."""
+        self._level = None
 
     def is_steady(self) -> bool:
         """True too for a typed reading, which only the student can judge."""
@@ -56,6 +61,7 @@ class Settling:
         if has_jumped or (
             self._level is not None and abs(late - self._level) > _HYSTERESIS * allowed
         ):
+            self.moves += self._level is not None
             self._level = None
         long_enough = times[-1] - times[0] >= 0.4 * tolerance.seconds
         if self._level is None and long_enough and not has_jumped and abs(late - early) <= allowed:

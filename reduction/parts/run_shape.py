@@ -69,7 +69,7 @@ def _pause(time: Floats, level: Floats) -> float:
     # A misread gauge costs more time at a low pressure, so the rows are weighted by P.
     weights = np.exp(level - level.max())[:, None]
     smooth = np.linalg.qr(weights * np.vander((level - level.mean()) / np.ptp(level), 3))[0]
-    columns = weights * np.column_stack([time, np.arange(count)[:, None] >= np.arange(2, count - 1)])
+    columns = weights * np.column_stack([time, np.arange(count)[:, None] >= np.arange(2, count)])
     residuals = columns - smooth @ (smooth.T @ columns)
     late, steps = residuals[:, 0], residuals[:, 1:]
     sizes = np.maximum(np.sum(steps**2, axis=0), 1e-12)

@@ -230,7 +230,7 @@ def _departures(
     elif shape.pause > _LONGEST_PAUSE:
         reason = (
             "the fall seems to pause between two readings. The valve may have been closed for a "
-            "moment, or the stopwatch misread"
+            "moment, or a reading timed late"
         )
         yield warning("uneven-fall", reason, run.name)
 

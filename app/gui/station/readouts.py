@@ -28,6 +28,9 @@ class Readouts(QWidget):
             # With a minimum width of their own, changing digits never move their neighbours.
             self.values[name].setMinimumWidth(120)
             self.states[name].setMinimumWidth(10)
+            for text in (self.values[name], self.states[name]):  # "≈" may come from a taller font
+                text.ensurePolished()
+                text.setFixedHeight(text.fontMetrics().height() + 2)
             heading = row(label(TITLES[name], "heading"))
             card = panel(column(heading, self.values[name], self.states[name]), "card", 4)
             if (inside := card.layout()) is not None:

@@ -49,6 +49,18 @@ def test_steady_means_that_the_meter_has_all_but_arrived(logbook):
     assert (recorded.sweep, recorded.note) == ("70", "")
 
 
+@pytest.mark.parametrize("logbook", [RigSettings(flow_noise=0.0)], indirect=True)
+def test_a_small_change_of_flow_must_settle_too(logbook):
+    station, rig = logbook.station, logbook.station.rig
+    station.advance(200)
+    assert logbook.is_steady(Part.NOZZLE)
+    rig.set_pressure(Regulator.A1, 70.9 * PSI)  # the flow rises by 1%
+    station.advance(11)
+    assert not logbook.is_steady(Part.NOZZLE)
+    station.advance(40)
+    assert logbook.is_steady(Part.NOZZLE)
+
+
 def test_a_point_taken_too_soon_is_kept_and_says_so(logbook):
     logbook.station.advance(5)
     assert logbook.record_point(Part.NOZZLE, INLET).note == UNSETTLED_NOTE

@@ -222,7 +222,7 @@ def test_a_loose_lead_has_one_message(example):
     assert results.tank.runs[0].run.line.slope == pytest.approx(before, rel=2e-3)
 
 
-@pytest.mark.parametrize(("pause", "doubted"), [(0.0, False), (4.0, True)])
+@pytest.mark.parametrize(("pause", "doubted"), [(0, False), (4, True)])
 def test_a_pause_between_two_typed_rows_is_a_doubt(example, pause, doubted):
     folder, psig = only(example, "calibration", "bleeddown"), np.arange(90, 29, -5)
     time = np.log(104.58 / (psig + 14.58)) / 0.0078 + pause * (psig < 62)
@@ -232,3 +232,11 @@ def test_a_pause_between_two_typed_rows_is_a_doubt(example, pause, doubted):
     np.savetxt(folder / "bleeddown-0.030.csv", table, "%.1f", ",", header=heading, comments="")
     causes = [finding.cause for finding in reduced(folder).standing.of_run(0).faults]
     assert causes == ["uneven-fall"] * doubted
+
+
+def test_a_last_row_that_was_timed_late_is_a_doubt(example):
+    folder = only(example, "calibration", "bleeddown")
+    time = [0, 1.5, 3, 4.7, 6.6, 8.6, 10.9, 13.5, 16.3, 19.7, 23.1, 27.4, 35.8]  # not 32
+    rows = (f"{each},{psig}\n" for each, psig in zip(time, range(90, 29, -5), strict=True))
+    (folder / "bleeddown-0.055.csv").write_text("time (s),pressure (psig)\n" + "".join(rows))
+    assert "uneven-fall" in [each.cause for each in reduced(folder).standing.of_run(2).faults]
