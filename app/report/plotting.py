@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from app.disk import write_atomically
-from app.display import ALERT as ALERT
 from app.report.chart.drawing import Drawing
 from app.report.chart.export import FORMATS
 from app.report.chart.layout import lay_out

@@ -6,10 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QLineEdit, QTreeWidgetItem, QWidget
 
-from app.display import DisplayUnits, unit_label
+from app.display import ALERT, DisplayUnits, unit_label
 from app.gui.common.widgets import column, label, plain_symbols, row
 from app.gui.review.list_view import RIGHT, ListView, Row
-from app.report.plotting import ALERT
 from app.report.table import Column
 from app.report.text import shortened
 from app.review.model import Review, Team

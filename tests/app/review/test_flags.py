@@ -127,9 +127,8 @@ def test_work_handed_in_twice_counts_once(add_team, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [2])
-def test_a_class_of_100(tmp_path, seed):
-    simulated_class.record_class(tmp_path, seed, clumsy=True)
+def test_a_class_of_100(tmp_path):
+    simulated_class.record_class(tmp_path, seed=1, clumsy=True)
     due = simulated_class.plant_faults(tmp_path)
     review = review_json(review_class(tmp_path, jobs=2, write=False))
     found = {int(team["path"].removesuffix(".zip")[-3:]): codes(team) for team in review["teams"]}
