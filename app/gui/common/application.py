@@ -6,7 +6,6 @@ import signal
 import sys
 from collections.abc import Callable
 
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
@@ -63,7 +62,6 @@ def application() -> QApplication:
         app.styleHints().setColorScheme(Qt.ColorScheme.Light)
         app.setPalette(_palette())
         app.setStyleSheet(_STYLE)
-        pg.setConfigOptions(background="w", foreground=INK)
     return app
 
 

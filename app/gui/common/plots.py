@@ -24,6 +24,8 @@ _LINE_WIDTH = 2.4  # pixels
 _SNAP_DISTANCE = 16  # pixels from the pointer within which the readout gives a point's own values
 _MARKS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "": "▬"}  # pyqtgraph's symbols; "" is a line
 
+pg.setConfigOptions(background="w", foreground=INK)
+
 
 class _SteppedView(pg.ViewBox):  # type: ignore[misc]
     """Follows growing data in steps. Axes that stand still are easier to read, and cheaper."""

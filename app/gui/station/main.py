@@ -24,12 +24,7 @@ from app.gui.station.banners import Banners
 from app.gui.station.checklist import Checklist
 from app.gui.station.entries import EntryList
 from app.gui.station.help import add_help_menu
-from app.gui.station.pages.answers import AnswersPage
-from app.gui.station.pages.bleeddown import BleeddownPage
-from app.gui.station.pages.calibration import CalibrationPage
 from app.gui.station.pages.finish import FinishPage
-from app.gui.station.pages.nozzle import NozzlePage
-from app.gui.station.pages.orifice import OrificePage
 from app.gui.station.pages.page import Page
 from app.gui.station.pages.start import StartPage
 from app.gui.station.readouts import Readouts
@@ -43,13 +38,21 @@ from app.workflow.simulated_operator import Tour
 from app.workflow.steps import Step, instructions
 from app.workflow.workflow import Workflow
 
-_PAGES = {
-    page.step: page
-    for page in (NozzlePage, OrificePage, CalibrationPage, BleeddownPage, FinishPage, AnswersPage)
-}
 _TICK = 80  # ms
 _FRAME = QMargins(0, 32, 0, 0)  # room for the title bar
 _LARGEST = QSize(1500, 940)
+
+
+def _page_classes() -> dict[Step, type[Page]]:
+    """The pages of an open experiment. They are imported late, so that the window opens sooner."""
+    from app.gui.station.pages.answers import AnswersPage
+    from app.gui.station.pages.bleeddown import BleeddownPage
+    from app.gui.station.pages.calibration import CalibrationPage
+    from app.gui.station.pages.nozzle import NozzlePage
+    from app.gui.station.pages.orifice import OrificePage
+
+    pages = (NozzlePage, OrificePage, CalibrationPage, BleeddownPage, FinishPage, AnswersPage)
+    return {page.step: page for page in pages}
 
 
 class StationWindow(QMainWindow):
@@ -349,8 +352,8 @@ class StationWindow(QMainWindow):
         if self.workflow is not None:
             self._keep_notes()
             self.workflow.go_to(step)
-            if step in _PAGES and step not in self._pages:
-                self._pages[step] = _PAGES[step](self.workflow, self.units)
+            if step not in self._pages and (page_class := _page_classes().get(step)):
+                self._pages[step] = page_class(self.workflow, self.units)
                 self._add(self._pages[step])
         self._stack.setCurrentWidget(self._frames[self.page])
         self._redraw()
