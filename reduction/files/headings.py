@@ -88,7 +88,10 @@ def parse_heading(text: str, unit_text: str = "") -> Heading:
     """
     text = " ".join(unicodedata.normalize("NFKC", text[:200].replace("º", "°")).split())
     name, own_text, unit = _split_unit(without_tolerance(text))
-    if unit_text and (unit is None or (own_text.isalpha() and len(own_text) == 1 == len(name))):
+    # `Volts` over `(mV)` names the quantity, and the `C` of `T C` may be any letter.
+    weak = text.lower() in SIGNAL | {"v"} and find_unit(unit_text) is not None
+    weak |= own_text.isalpha() and len(own_text) == 1 == len(name)
+    if unit_text and (unit is None or weak):
         own_text = unit_text.strip(" ()[]")[:40]
         unit = find_unit(unit_text)
     words = words_of(name) if len(name.split()) <= _MOST_WORDS else frozenset()

@@ -298,6 +298,9 @@ def _completed(entries: list[Entry], procedure: Procedure) -> list[Entry]:
             entry = _unused(entry, f"{why}, and every run of the procedure was found elsewhere")
         elif unnamed == [entry] and missing == [(None,)] and sound:
             entry = replace(entry, holes=(None,), holes_from="its being the only run that is left")
+        elif replaced and missing and entry in wanted:
+            remark = f"another run has the same holes, and none has {procedure.label(missing[0])}"
+            entry = replace(entry, guesses=(*entry.guesses, remark))
         result.append(entry)
     return result
 

@@ -46,6 +46,7 @@ def find_holes(text: str, runs: Sequence[Holes], is_name: bool = False) -> Holes
     unknown = bool(_UNKNOWN.search(text))
     bare = bool(words & HOLE_WORDS) or not re.search(r"[a-z]", re.sub(r"\band\b|unk\w*", "", text))
     bare |= is_name and not words & _COUNTED and not re.search(r"\d[-.]\d+[-.]\d", text)
+    bare |= bool(words & {"thou", "mil", "mils"})  # one unit may serve a list: `30 and 40 thou`
     sizes = [_size(match, known, bare, unknown) for match in _SIZE.finditer(text)]
     found: Holes = (*dict.fromkeys(size for size in sizes if size), *[None] * unknown)
     if not any(found) and len(known) == len(_BY_SIZE) and (bare or len(words) < 4):

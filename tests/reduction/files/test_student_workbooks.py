@@ -77,6 +77,7 @@ CALIBRATIONS = {
         ["Pressure", "Voltage"],
         *([f"{p} psi", f"{v} mV"] for p, v in CALIBRATION),
     ],
+    "a unit's word as the name": [["Press.", "Volts"], ["(psig)", "(mV)"], *CALIBRATION],
     "symbols alone": [["Calibration"], ["P", "V"], *CALIBRATION],
     "set and read": [
         ["Set P (psig)", "Gauge (psig)", "DAQ (V)"],
@@ -156,6 +157,9 @@ METERS = {
 RUN_BOOKS = {
     "thousandths": run_sheets(["30 thou", "Tank 40", "055", "30&40", "Mystery"]),
     "millimetres": run_sheets(["0.76 mm", "1.02 mm", "1.40 mm", "0.76 mm + 1.02 mm", "unk"]),
+    "one unit for a list": run_sheets(
+        ["30 thou", "40 thou", "55 thou", "test of 30 and 40 thou", "unk"]
+    ),
     "by size": run_sheets(["Small", "Medium", "Large", "Small+Medium", "Unknown"]),
     "the one that is left": run_sheets([*HOLES[:4], "Orifice X"]),
     "a list above numbered runs": {
