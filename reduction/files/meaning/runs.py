@@ -176,7 +176,7 @@ def hole_names(
         found = [_listed(table, column, sheets, runs)]
     if alone and not any(found):
         notes = _by_label_row(table, table.labels, runs)
-        found = notes[:1] if len({frozenset(note.holes) for note in notes}) == 1 else []
+        found = [notes[0]] if len({frozenset(note.holes) for note in notes}) == 1 else []
     return [name for name in found if name is not None]
 
 
