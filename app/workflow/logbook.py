@@ -145,8 +145,11 @@ class Logbook:
         worker = self._instruments.get(name)
         return worker is None or worker.manual or f"{_words(name)} typed" in point.note
 
-    def record_point(self, part: Part, typed: Mapping[str, float]) -> Point:
-        """Stores the instruments' averaged readings, and `typed` values for all the rest."""
+    def record_point(self, part: Part, typed: Mapping[str, float], *, early: bool = False) -> Point:
+        """Stores the instruments' averaged readings, and `typed` values for all the rest.
+
+        `early` says that a typed reading cannot have settled yet.
+        """
         self.check_allowed(part)
         live = self.averages(part)
         missing = [name for name in self.columns(part) if name not in live]
@@ -155,7 +158,7 @@ class Logbook:
         refuse_impossible(self.procedure, values, missing)
         lost = [n for n in missing if n in self._instruments and not self._instruments[n].manual]
         notes = [f"{_words(name)} typed" for name in lost]
-        notes += [UNSETTLED_NOTE] * (not self.is_steady(part))
+        notes += [UNSETTLED_NOTE] * (early or not self.is_steady(part))
         point = Point(values, self._sweep(part, values), note="; ".join(notes))
         row = len(self.folder.points[part])
         self.folder.add_point(part, point, self._header(part))

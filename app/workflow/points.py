@@ -261,7 +261,7 @@ class PointsGuide(TableGuide):
             self._questioned = dict(self.texts)
             self.say(f"{question} To record it as it is, press Record again.", "bad")
             return
-        self.logbook.record_point(self.part, typed)
+        self.logbook.record_point(self.part, typed, early=bool(too_soon))
         has_waited = self._clock.now() - self._changed_at >= _METER_LAG
         self._quick_points = 0 if has_waited else self._quick_points + bool(too_soon)
         self._questioned, self._changed_at = None, self._clock.now()

@@ -112,6 +112,8 @@ def test_a_flow_typed_too_soon_is_questioned_unless_it_is_being_copied_from_pape
         questioned.append("needs a minute" in user.status())
         user.press(int(questioned[-1]))
     assert (questioned, user.count) == ([True, True, False], 3)
+    user.catch_up()
+    assert [row.tone for row in user.guide.rows()] == ["wait", "wait", "info"]
 
 
 def test_a_waiting_record_is_cancelled_if_the_rig_is_turned_after_typing(at):
