@@ -25,7 +25,7 @@ def test_the_commented_example_loads_once_its_reference_is_stated(load):
     text = configs.EXAMPLE_STATION.read_text()
     with pytest.raises(InputError, match="flow_meter: the key 'reference' is missing"):
         load(text)
-    config = load(re.sub(r"(?m)^# (?=\w+ = |\[apparatus|\[accuracies)", "", text))
+    config = load(re.sub(r"(?m)^# (?=\w+ = |\[[\w.]+\]$)", "", text))
     assert config.apparatus.flow_reference.temperature == pytest.approx(294.261, abs=1e-3)
     assert parse_apparatus(config.apparatus_table) == config.apparatus
     assert not Station(config).simulated
