@@ -21,7 +21,7 @@ def test_the_tour_goes_through_every_page_and_ends_with_a_report(open_station):
         student.wait(5 if window.checklist.step is not Step.BLEEDDOWN else 1)
         seen.append(window.checklist.step)
     student.until(lambda: window.controller.finished)
-    assert set(seen) == set(Step) - {Step.START}
+    assert set(seen) == set(Step) - {Step.START, Step.ANSWERS}  # the team types its own
     assert "Every part is done" in student.prompt
     assert "SIMULATED" in window.controller.finished.report.read_text(encoding="utf-8").upper()
 
