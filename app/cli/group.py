@@ -1,5 +1,6 @@
 """The table of commands, and the one place where a failure becomes a message and an exit code."""
 
+import atexit
 import gc
 import importlib
 from typing import Any
@@ -37,8 +38,10 @@ class _BadInput(click.ClickException):
 
 class _Gaslab(click.Group):
     def main(self, *args: Any, **options: Any) -> Any:
-        # Imports make many objects and no garbage, so collecting after every 700 wastes time.
-        gc.set_threshold(10_000)
+        # Imports make many objects and no garbage. Searching them for cycles, after every 700
+        # and again at exit, would be a sixth of a short command's time.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         prepare_output()
         return super().main(*args, **options)
 
