@@ -22,6 +22,7 @@ _OPENING_TILT = 0.6  # of the mid-run rate; a run starts faster than that and en
 _CLOSING_TILT = 0.4
 _PAUSE_TILT = 0.25
 _MOST_BINS = 40_000
+_MOST_SPARSE_STEPS = 100  # with more, one end row moves the slope by under 0.05%
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ def find_falls(time: Floats, pressure: Floats, choke_pressure: float) -> list[Fa
         first, last = a * stride, min((b + 1) * stride, len(time)) - 1
         first = _corner(time, level, first, (before, last), reach, -rate)
         last = _corner(time, level, last, (first, max(after, last)), reach, rate)
+        first, last = _whole_steps(time, level, first, last)
         choked = np.flatnonzero(pressure[first : last + 1] >= choke_pressure)
         if len(choked) >= FEWEST_ROWS:
             depth, slowing = float(y[a] - y[b]), _slowing(t[a : b + 1], y[a : b + 1])
@@ -196,6 +198,24 @@ def _corner(
         return row if bend < 0 else row - 1
     edge = low if bend < 0 else high
     return edge if edge in (0, len(time) - 1) else guess
+
+
+def _whole_steps(time: Floats, level: Floats, first: int, last: int) -> tuple[int, int]:
+    """The window without an end row that was read while the valve was shut.
+
+    With seconds between rows, a valve is turned part of the way through a step. That step then
+    falls more slowly than the next one inside, by more than the scatter of the rest explains.
+    """
+    rows = slice(first, last + 1)
+    if not 8 <= last - first <= _MOST_SPARSE_STEPS or (np.diff(time[rows]) <= 0).any():
+        return first, last
+    rates = -np.diff(level[rows]) / np.diff(time[rows])
+    scatter = float(np.median(np.abs(np.diff(rates[1:-1])))) / 0.6745
+
+    def is_partial(step: int, inner: int) -> bool:
+        return bool(rates[inner] - rates[step] > max(0.1 * rates[inner], 4 * scatter))
+
+    return first + is_partial(0, 1), last - is_partial(-1, -2)
 
 
 def _detrended(t: Floats, rows: Floats) -> Floats:

@@ -46,6 +46,18 @@ def test_a_capture_with_no_baseline_is_fitted_whole(points):
     assert run.line.slope == pytest.approx(-0.01, rel=3e-3)
 
 
+@pytest.mark.parametrize("first_row", [0, 10])
+@pytest.mark.parametrize("share", [0.0, 0.15, 0.3, 0.5, 0.8])
+def test_a_valve_turned_between_sparse_rows_does_not_bend_the_line(first_row, share):
+    """Rows every 5 s, with the valve shut for this share of the first and the last step."""
+    time = np.arange(first_row, 81, 5.0)
+    opened, closed = 10 + 5 * share, 65 - 5 * share
+    pressure = 105 * PSI * np.exp(-0.015 * (time.clip(opened, closed) - opened))
+    (run,) = find_runs(trace(time, pressure, noise=0.01))
+    assert run.window == ((15, 60) if share else (10, 65))
+    assert run.line.slope == pytest.approx(-0.015, rel=1e-3)
+
+
 def test_unchoked_rows_are_left_out():
     time = np.arange(0, 150, 0.1)
     pressure = np.maximum(100 * PSI * np.exp(-0.03 * np.maximum(time - 5, 0)), ROOM)
