@@ -1,4 +1,5 @@
-"""The public API as text: each name in an `__all__`, with its signature and its attributes.
+"""The public API as text: each name in an `__all__` with its signature and its attributes, the
+commands' flags, and the keys of `gaslab reduce --json`.
 
 `python -m tests.public_api` adds what is new to the lists in tests/data/released.
 """
@@ -11,8 +12,14 @@ import textwrap
 from enum import Enum
 from pathlib import Path
 
+import click
+
+from app.cli import main
+from reduction.analysis import reduce_experiment, results_json
+
 ROOTS = ("app", "configs", "drivers", "reduction")
 RELEASED = Path(__file__).parent / "data" / "released"
+RECORDED = RELEASED.with_name("format-1")  # by the station, on the simulated rig with seed 1
 
 
 def packages():
@@ -29,6 +36,25 @@ def public_objects():
     for package in packages():
         for name in getattr(package, "__all__", ()):
             yield from _with_members(f"{package.__name__}.{name}", getattr(package, name))
+
+
+def keys_of(value, path=""):
+    """Every path into a JSON document; an estimate's ends in its unit."""
+    if isinstance(value, list):
+        for item in value:
+            yield from keys_of(item, f"{path}[]")
+    elif isinstance(value, dict) and "unit" not in value:
+        for key, item in value.items():
+            yield from keys_of(item, f"{path}.{key}".lstrip("."))
+    else:
+        yield f"{path} ({value['unit']})" if isinstance(value, dict) else path
+
+
+def flags():
+    context = click.Context(main)
+    for name in main.list_commands(context):
+        for option in main.get_command(context, name).params:
+            yield from (f"{name} {flag}" for flag in option.opts if flag.startswith("-"))
 
 
 def signature(value):
@@ -117,9 +143,21 @@ def _set_on_self(cls):
 def _add(file, lines):
     path = RELEASED / file
     known = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-    new = [line for line in lines if line not in known]
+    new = [line for line in dict.fromkeys(lines) if line not in known]
     path.write_text("".join(f"{line}\n" for line in [*known, *new]), encoding="utf-8")
 
 
+def _unlisted_names():
+    lines = map(str.split, (RELEASED / "names.txt").read_text(encoding="utf-8").splitlines())
+    known = {(package, name) for package, *names in lines for name in names}
+    for package in packages():
+        names = getattr(package, "__all__", ())
+        if new := [name for name in names if (package.__name__, name) not in known]:
+            yield " ".join([package.__name__, *new])
+
+
 if __name__ == "__main__":
+    _add("names.txt", list(_unlisted_names()))
+    _add("flags.txt", flags())
+    _add("json-keys.txt", sorted(keys_of(results_json(reduce_experiment(RECORDED)))))
     _add("signatures.txt", [name + signature(value) for name, value in public_objects()])

@@ -4,42 +4,20 @@ import importlib
 import shutil
 from pathlib import Path
 
-import click
 import numpy as np
 import pandas as pd
 import pytest
 
-from app.cli import main
 from app.folder import ExperimentFolder, Part
 from drivers.simulated import RigSettings
 from reduction.analysis import reduce_experiment
-from tests.public_api import broken_calls, public_objects, signature
+from tests.public_api import RECORDED, broken_calls, flags, keys_of, public_objects, signature
 
 DATA = Path(__file__).parent / "data"
-RECORDED = DATA / "format-1"  # by the station, on the simulated rig with seed 1
 
 
 def released(name):
     return (DATA / "released" / name).read_text(encoding="utf-8").splitlines()
-
-
-def keys_of(value, path=""):
-    """Every path into a JSON document; an estimate's ends in its unit."""
-    if isinstance(value, list):
-        for item in value:
-            yield from keys_of(item, f"{path}[]")
-    elif isinstance(value, dict) and "unit" not in value:
-        for key, item in value.items():
-            yield from keys_of(item, f"{path}.{key}".lstrip("."))
-    else:
-        yield f"{path} ({value['unit']})" if isinstance(value, dict) else path
-
-
-def flags():
-    context = click.Context(main)
-    for name in main.list_commands(context):
-        for option in main.get_command(context, name).params:
-            yield from (f"{name} {flag}" for flag in option.opts if flag.startswith("-"))
 
 
 def test_a_format_1_recording_reduces_whole():

@@ -10,7 +10,8 @@ from app.acquisition.station import Station
 from app.acquisition.station_file import STATION_FILE, StationFile, machine_station_path
 from drivers import InstrumentError
 from drivers.daq import DeviceInfo, find_devices
-from drivers.serial import Exchange, PortInfo, SerialMeter, find_ports
+from drivers.serial import PortInfo, SerialMeter, find_ports
+from drivers.serial.link import Exchange
 from drivers.workers import MeterWorker, State, TransducerWorker, Worker
 from reduction import Notice
 from reduction.documents import Json, document, number_json

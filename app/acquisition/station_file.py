@@ -28,12 +28,12 @@ from reduction.experiment import (
     Apparatus,
     Procedure,
     default_procedure,
-    parse_accuracies,
     parse_apparatus,
     parse_procedure,
     read_toml,
     validate,
 )
+from reduction.experiment.loading import parse_accuracies
 from reduction.experiment.schema import ApparatusTable, Length, PathText, Text
 from reduction.experiment.toml import as_word, encoding_doubts
 from reduction.files.errors import reading

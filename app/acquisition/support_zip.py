@@ -13,7 +13,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from app import __version__
 from app.disk import replacing
 from app.places import log_path
-from drivers.serial import Exchange
+from drivers.serial.link import Exchange
 from reduction.documents import Json
 
 

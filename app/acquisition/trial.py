@@ -11,7 +11,8 @@ from app.acquisition.instruments import DRIVERS, Serial
 from app.acquisition.station import Station
 from app.acquisition.station_file import StationFile
 from drivers import InstrumentError
-from drivers.serial import Exchange, Probe, detect
+from drivers.serial.detection import Probe, detect
+from drivers.serial.link import Exchange
 from drivers.workers import State
 
 

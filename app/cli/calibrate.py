@@ -32,7 +32,8 @@ def command(
 ) -> None:
     """Fit the transducer's line to a table of pressures and signals."""
     from app.display import UNIT_SYSTEMS, format_estimate, format_value
-    from reduction.analysis import calibration_json, set_aside_json
+    from reduction.analysis import calibration_json
+    from reduction.analysis.json_output import set_aside_json
     from reduction.documents import document
     from reduction.files import ReadOptions, read_calibration
     from reduction.parts import calibrate

@@ -11,7 +11,7 @@ from app.cli.output import json_option, print_json, print_table, warn
 
 if TYPE_CHECKING:
     from app.acquisition.diagnostics import Diagnosis, Finding, Hardware
-    from drivers.serial import Exchange
+    from drivers.serial.link import Exchange
 
 _EXCHANGES_SHOWN = 3
 

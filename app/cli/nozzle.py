@@ -31,7 +31,8 @@ def command(
 ) -> None:
     """Find the critical pressure ratio of each sweep in a table."""
     from app.display import UNIT_SYSTEMS, format_estimate, format_value
-    from reduction.analysis import nozzle_json, set_aside_json
+    from reduction.analysis import nozzle_json
+    from reduction.analysis.json_output import set_aside_json
     from reduction.documents import document
     from reduction.experiment.model import ROOM_TEMPERATURE, Conditions
     from reduction.files import ReadOptions, read_nozzle_points

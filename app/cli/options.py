@@ -88,7 +88,7 @@ def quantity(flag: str, text: str | None, kind: Kind) -> float | None:
 
 def barometer(text: str | None) -> tuple[float, list[Notice]]:
     """The value of --ambient-pressure in Pa, with a warning if it is absent or implausible."""
-    from reduction.standing import check_room
+    from reduction.standing.room import check_room
     from reduction.units import STANDARD_ATMOSPHERE, parse_barometer
 
     if text is None:

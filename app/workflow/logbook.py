@@ -27,7 +27,7 @@ from app.workflow.sweeps import sweep_label
 from drivers.workers import Worker
 from reduction import InputError
 from reduction.experiment.procedure import Orifices, same_holes
-from reduction.standing import UNSETTLED_NOTE
+from reduction.standing.findings import UNSETTLED_NOTE
 
 _AVERAGED_SECONDS = {Part.NOZZLE: 4.0, Part.ORIFICE: 4.0, Part.CALIBRATION: 2.0}
 

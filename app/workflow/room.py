@@ -10,7 +10,7 @@ from app.places import default_data_folder
 from app.workflow.messages import sentence
 from app.workflow.presses import PressFilter
 from drivers import Clock
-from reduction.standing import check_room
+from reduction.standing.room import check_room
 from reduction.units import Kind, parse_barometer, parse_quantity
 
 _STANDARD_ATMOSPHERES = {"14.7 psia", "14.696 psia", "29.92 inHg", "101.325 kPa", "1013.25 hPa"}

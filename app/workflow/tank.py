@@ -8,7 +8,7 @@ import numpy as np
 from app.workflow.controller import Controller
 from app.workflow.steps import expected_duration
 from reduction.arrays import Floats
-from reduction.standing import cooling_time
+from reduction.standing.runs import cooling_time
 
 _BIN = 0.5  # s
 _BINS_KEPT = 240  # as far back as a pre-trigger can reach

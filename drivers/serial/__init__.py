@@ -3,9 +3,8 @@
 from drivers.serial.aalborg import Aalborg
 from drivers.serial.alicat import Alicat
 from drivers.serial.ascii import AsciiMeter, reply_pattern
-from drivers.serial.detection import Probe, detect
 from drivers.serial.gauges import Additel681, Fluke700G, Lutron, XP2i
-from drivers.serial.link import Exchange, Line, Link
+from drivers.serial.link import Line, Link
 from drivers.serial.meter import FLOW_UNITS, PRESSURE_UNITS, SerialMeter
 from drivers.serial.ports import PortInfo, find_ports
 from drivers.serial.tsi import Tsi
@@ -17,17 +16,14 @@ __all__ = [
     "Additel681",
     "Alicat",
     "AsciiMeter",
-    "Exchange",
     "Fluke700G",
     "Line",
     "Link",
     "Lutron",
     "PortInfo",
-    "Probe",
     "SerialMeter",
     "Tsi",
     "XP2i",
-    "detect",
     "find_ports",
     "reply_pattern",
 ]

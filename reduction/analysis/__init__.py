@@ -6,7 +6,6 @@ from reduction.analysis.json_output import (
     nozzle_json,
     results_json,
     run_json,
-    set_aside_json,
 )
 from reduction.analysis.reduce import reduce_experiment, with_kept
 from reduction.analysis.results import Results, RunOutcome
@@ -22,6 +21,5 @@ __all__ = [
     "reduce_experiment",
     "results_json",
     "run_json",
-    "set_aside_json",
     "with_kept",
 ]

@@ -17,9 +17,9 @@ from reduction.files.reader import NO_OPTIONS
 from reduction.flow import AIR, Gas
 from reduction.parts import Run, calibrate, find_runs, fit_window, pressure_trace
 from reduction.problems import SIMULATED, Notice
-from reduction.standing import check_room
 from reduction.standing.assessment import verdict
 from reduction.standing.findings import as_finding
+from reduction.standing.room import check_room
 from reduction.units import STANDARD_ATMOSPHERE
 
 if TYPE_CHECKING:

@@ -31,10 +31,10 @@ from reduction.parts import (
 )
 from reduction.parts.bleeddown import NoCalibrationError, end_at
 from reduction.problems import SIMULATED, InputError, NotEnoughDataError, Notice
-from reduction.standing import Assessment, Finding, Standing, check_room
+from reduction.standing import Assessment, Finding, Standing
 from reduction.standing.assessment import at_their_source, verdict
 from reduction.standing.findings import as_finding, plain_warnings
-from reduction.standing.room import is_plausible_barometer
+from reduction.standing.room import check_room, is_plausible_barometer
 from reduction.standing.runs import judge_failed_run, judge_without_pressures, overruns
 
 _Result = TypeVar("_Result")

@@ -1,6 +1,6 @@
 """An experiment: a folder of data files that `experiment.toml` describes."""
 
-from reduction.experiment.loading import load_experiment, parse_accuracies, parse_apparatus
+from reduction.experiment.loading import load_experiment, parse_apparatus
 from reduction.experiment.model import Apparatus, Conditions, DataFile, Experiment, RunEntry
 from reduction.experiment.opening import open_experiment
 from reduction.experiment.paths import data_path
@@ -21,7 +21,6 @@ __all__ = [
     "default_procedure",
     "load_experiment",
     "open_experiment",
-    "parse_accuracies",
     "parse_apparatus",
     "parse_procedure",
     "read_toml",

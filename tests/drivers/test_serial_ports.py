@@ -19,8 +19,8 @@ from drivers.serial import (
     Lutron,
     Tsi,
     XP2i,
-    detect,
 )
+from drivers.serial.detection import detect
 from drivers.simulated import Regulator, Rig, RigSettings, Valve
 from drivers.workers import MeterWorker, State
 from tests.drivers import emulators

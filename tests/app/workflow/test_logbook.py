@@ -13,7 +13,7 @@ from drivers import ManualClock
 from drivers.simulated import Regulator, RigSettings, Valve
 from reduction import InputError
 from reduction.experiment import default_procedure
-from reduction.standing import UNSETTLED_NOTE
+from reduction.standing.findings import UNSETTLED_NOTE
 from reduction.units import INCH, PSI
 
 ROOM = "14.45 psia", "73 degF"

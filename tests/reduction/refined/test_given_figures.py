@@ -13,7 +13,8 @@ from app.report import write_report
 from app.workflow.logbook import start_experiment
 from reduction.accuracies import INSTRUMENTS
 from reduction.analysis import reduce_experiment, results_json
-from reduction.experiment import load_experiment, parse_accuracies, parse_apparatus
+from reduction.experiment import load_experiment, parse_apparatus
+from reduction.experiment.loading import parse_accuracies
 from reduction.problems import InputError
 from reduction.units import INCH
 from tests.reduction.refined.captures import ROOM, computed

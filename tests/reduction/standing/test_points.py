@@ -7,7 +7,9 @@ import pytest
 from reduction.analysis import reduce_experiment, results_json, with_kept
 from reduction.files import CalibrationPoints, Source
 from reduction.parts import calibrate
-from reduction.standing import UNSETTLED_NOTE, Standing, check_inlet_temperature, check_room
+from reduction.standing import Standing
+from reduction.standing.findings import UNSETTLED_NOTE
+from reduction.standing.room import check_inlet_temperature, check_room
 from reduction.units import PSI, to_si
 from tests.reduction.standing.editing import aside, change, codes, edit, keep_rows, reduced
 from tests.reduction.standing.study import largest_change, only

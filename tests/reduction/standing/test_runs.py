@@ -9,7 +9,8 @@ import pytest
 from drivers.simulated import RigSettings
 from drivers.simulated.tank import Tank
 from reduction.analysis import reduce_experiment, results_json, with_kept
-from reduction.standing import Standing, cooling_time, is_cooling
+from reduction.standing import Standing
+from reduction.standing.runs import cooling_time, is_cooling
 from reduction.units import INCH, PSI
 from tests.reduction.standing.editing import aside, change, codes, edit, reduced
 from tests.reduction.standing.study import only, type_runs
