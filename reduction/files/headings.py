@@ -10,7 +10,7 @@ from reduction.units import Kind, Unit, find_unit
 
 # The words that name each quantity, as they stand after `words_of`.
 TIME = frozenset(
-    {"t", "time", "times", "timestamp", "datetime", "elapsed", "clock"}
+    {"t", "time", "times", "timestamp", "datetime", "elapsed", "clock", "stopwatch", "timer"}
     | {"zeit", "tiempo", "temps", "tempo"}
 )
 PRESSURE = frozenset(
@@ -46,7 +46,7 @@ _SUBSCRIPTED = re.compile(
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _MULTIPLIER = re.compile(r".*(?:\b10 ?(?:\^|\*\*)|\b1e-?\d|(?:\bx|[×*]) ?\d)", re.I)  # `10^5 Pa`
 _COUNTED_FROM = re.compile(r"([a-z]+)[ _](?:since|from|after|elapsed)", re.I)  # `ms since start`
-_MOST_WORDS = 8  # more make a sentence, not a name
+LONGEST_NAME = 8  # words; more make a sentence
 _BASIS_WORDS = {"a": {"abs", "absolute"}, "g": {"gauge", "gage"}}
 # In a name with no brackets, a unit of any other kind is more likely a word: `flow in`, `P m`.
 _NAMED_KINDS = (Kind.TIME, Kind.PRESSURE, Kind.VOLTAGE, Kind.FLOW, Kind.MASS_FLOW, Kind.TEMPERATURE)
@@ -94,7 +94,7 @@ def parse_heading(text: str, unit_text: str = "") -> Heading:
     if unit_text and (unit is None or weak):
         own_text = unit_text.strip(" ()[]")[:40]
         unit = find_unit(unit_text)
-    words = words_of(name) if len(name.split()) <= _MOST_WORDS else frozenset()
+    words = words_of(name) if len(name.split()) <= LONGEST_NAME else frozenset()
     if unit is not None and unit.kind is Kind.PRESSURE and unit.basis is None:
         for suffix, basis_words in _BASIS_WORDS.items():
             if words & basis_words:

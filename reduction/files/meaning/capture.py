@@ -41,7 +41,7 @@ def capture_from(table: Table, options: ReadOptions) -> Capture:
         table, warnings = unfolded(table, options)
         times = timing.time_columns(table, options)
         column, doubts = readings_column(table, times, options)
-        clock = timing.time_column_of(require_numbers(column), times)
+        clock = timing.time_column_of(table, require_numbers(column), times)
         time, assumed = timing.seconds(table, clock, column, options)
         warnings += doubts + assumed
         if options.rate is None:

@@ -65,11 +65,22 @@ def time_columns(table: Table, options: ReadOptions) -> list[Column]:
     return plain[:1] if len(filled) == 2 or [c.number for c in plain] == [filled[0].number] else []
 
 
-def time_column_of(readings: Column, times: list[Column]) -> Column | None:
-    """Where each channel has its own time column, that is the nearest one on the same side."""
+def time_column_of(table: Table, readings: Column, times: list[Column]) -> Column | None:
+    """Where each channel has its own time column, that is the nearest one on the same side.
+
+    The side is the left, unless the channels start before the first and end before the last.
+    """
     alike = sorted((c for c in times if _rank(c) == _rank(times[0])), key=lambda c: c.number)
     before = [c for c in alike if c.number < readings.number]
-    return before[-1] if before else next(iter(alike), None)
+    if not before:
+        return next(iter(alike), None)
+    kind = readings.heading.kind
+    channels = [
+        c.number for c in unused(table.columns, times) if c.count and c.heading.kind is kind
+    ]
+    if channels and channels[0] < alike[0].number and channels[-1] < alike[-1].number:
+        return alike[len(before)]
+    return before[-1]
 
 
 def other_clocks(column: Column | None, times: list[Column]) -> list[Notice]:

@@ -22,7 +22,7 @@ def are_one_table(cells: CellMap, left: Region, right: Region) -> bool:
     """Whether two blocks with empty columns between them are one table."""
     whole = [stands_alone(_filled(block)) for block in (left, right)]
     lengths = [max(_length(cells, block, c) for c in block.numeric) for block in (left, right)]
-    if all(whole):
+    if all(whole) or _has_same_names(left, right):
         return False
     if lengths[0] == lengths[1]:
         return True
@@ -53,6 +53,12 @@ def divided(cells: CellMap, block: Region) -> list[Region]:
         ):
             cuts.append(column)
     return [_part(block, range(*ends)) for ends in pairwise([*cuts, block.columns.stop])]
+
+
+def _has_same_names(left: Region, right: Region) -> bool:
+    """Whether both have the same headings, for two different things or more, known or not."""
+    names = [[heading.text for heading in _filled(block)] for block in (left, right)]
+    return names[0] == names[1] and len(set(names[0]) - {""}) > 1
 
 
 def _starts_again(left: Region, heading: Heading) -> bool:

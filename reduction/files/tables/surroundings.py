@@ -6,7 +6,7 @@ import numpy as np
 
 from reduction.files.cells import parse_cell
 from reduction.files.formats.grid import is_blank
-from reduction.files.headings import parse_heading
+from reduction.files.headings import LONGEST_NAME, parse_heading
 from reduction.files.tables.cell_map import EMPTY, MISSING, NUMBER, TAKEN, WORD, CellMap
 from reduction.files.tables.labels import Label, named_values
 from reduction.files.tables.ranges import CellRange
@@ -105,6 +105,8 @@ def _name_above(cells: CellMap, row: int, column: int) -> list[tuple[int, int]]:
         return []
     text = cells.text(row - 1, column)
     if _is_value(cells, row - 1, column) or cells.kind(row - 1, column + 1) == NUMBER:
+        return []
+    if len(text.split()) > LONGEST_NAME:
         return []
     if find_unit(text) and cells.kind(row - 2, column) == WORD:
         return [(row - 2, column), (row - 1, column)]

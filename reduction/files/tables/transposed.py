@@ -94,7 +94,7 @@ def array_columns(rows: Sequence[Row], decimal: str) -> list[Column] | None:
     """
     width = len(rows[0].cells)
     first = _numbers(rows[0], decimal)
-    if width < 3 or not (np.diff(first) > 0).all():
+    if width < 3 or len(first) < 2 or not (np.diff(first) > 0).all():
         return [Column(1, Heading(), first)] if len(rows) == 1 and width >= _LONE_SERIES else None
     if len(rows) <= _MOST_CHANNELS and width >= max(_LONE_SERIES, 5 * len(rows)):
         count: int | None = len(rows)

@@ -6,6 +6,7 @@ import pytest
 
 from reduction import InputError
 from reduction.experiment import load_experiment, open_experiment
+from reduction.files import ReadOptions, read_capture
 from tests.reduction.files.samples import save
 from tests.reduction.files.scatter import CALIBRATION, ORIFICE, RUNS, SWEEPS, Block, below, beside
 from tests.reduction.files.test_scattered import check
@@ -184,6 +185,26 @@ RUN_BOOKS = {
             [[["Bleed-down"]], *runs(lambda name, rows: [[f'{name}"'], TIME_AND_SIGNAL, *rows])]
         )
     },
+    "under a section's long title": {
+        "Runs": [
+            ["Tank bleed down, read from the logger at the back of the bench"],
+            *side_by_side(runs(lambda name, rows: [[f"{name} hole"], TIME_AND_SIGNAL, *rows]), 0),
+        ]
+    },
+    **{
+        f"readings first, then a {clock}": {
+            "Runs": side_by_side(
+                runs(
+                    lambda name, rows, clock=clock: [
+                        [f"{name} in"],
+                        ["Voltage (mV)", clock],
+                        *([v, f"{t // 60:.0f}:{t % 60:05.2f}"] for t, v in rows),
+                    ]
+                )
+            )
+        }
+        for clock in ("Stopwatch (min:sec)", "Phone (m:s)")
+    },
     "worked into pressures": dict(
         runs(
             lambda name, rows: (
@@ -343,3 +364,16 @@ def test_init_drafts_what_reduce_would_read(gaslab, tmp_path):
     assert gaslab("init", workbook(tmp_path, nozzle=tabs)).exit_code == 0
     check(tmp_path)
     assert len(load_experiment(tmp_path).nozzle.more) == 3
+
+
+@pytest.mark.parametrize("time_first", [True, False])
+def test_a_channel_takes_the_time_column_on_its_own_side(tmp_path, time_first):
+    """No name says that these are two tables, so they are two channels of one."""
+    step = 1 if time_first else -1
+    lines = [["time (s)", "tank (psig)"][::step] + ["time (s)", "spare (psig)"][::step]]
+    lines += [[n, 90 - n][::step] + [3 * n, 80 - n][::step] for n in range(20)]
+    path = tmp_path / "two.csv"
+    path.write_text("".join(",".join(map(str, line)) + "\n" for line in lines))
+    for column, last in (("tank", 19), ("spare", 57)):
+        options = ReadOptions(pressure_column=column, range="A1:D21")
+        assert read_capture(path, options).time[-1] == last
