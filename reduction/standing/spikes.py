@@ -15,6 +15,7 @@ from reduction.stats import Line
 FAR_OFF = 0.05  # in ln P
 _FEW_ROWS = 200  # typed, or logged so slowly that each row matters
 _USUAL_SCATTER, _LEAST_SLIP = 0.004, 0.03  # in ln P, among few rows
+_TIMING_ERROR = 0.1  # s; a computer's or a hand's. In a fast fall it outweighs the gauge's scatter
 _NEAR = 0.15  # in ln P; how far a shut tank's pressure may be above the nearest row of the run
 _MOST_NAMED = 10  # more spikes than this share one warning
 
@@ -47,7 +48,8 @@ def screen_window(time: Floats, level: Floats, line: Line) -> tuple[Flags, Flags
     shut = np.zeros(len(time), bool)
     if len(time) > _FEW_ROWS:
         return _bursts(level - line.at(time), far_off_line(time, level, line)), shut
-    far = find_outliers(time, level, usual=_USUAL_SCATTER, least=_LEAST_SLIP, degree=2)
+    least = max(_LEAST_SLIP, abs(line.slope) * _TIMING_ERROR)
+    far = find_outliers(time, level, usual=_USUAL_SCATTER, least=least, degree=2)
     first, last = np.flatnonzero(~far)[[0, -1]]
     slope = (level[last] - level[first]) / (time[last] - time[first])
     rise = level[:first] - level[first]

@@ -58,6 +58,15 @@ def test_a_valve_turned_between_sparse_rows_does_not_bend_the_line(first_row, sh
     assert run.line.slope == pytest.approx(-0.015, rel=1e-3)
 
 
+def test_late_time_stamps_in_a_fast_fall_are_scatter_and_not_slips():
+    time = np.arange(0, 1.0, 0.08)
+    pressure = 150 * PSI * np.exp(-1.6 * time)
+    time[[3, 7]] += 0.06
+    (run,) = find_runs(trace(time, pressure))
+    assert not run.set_aside.any()
+    assert run.used.all()
+
+
 def test_unchoked_rows_are_left_out():
     time = np.arange(0, 150, 0.1)
     pressure = np.maximum(100 * PSI * np.exp(-0.03 * np.maximum(time - 5, 0)), ROOM)
