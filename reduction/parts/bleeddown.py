@@ -341,8 +341,8 @@ def _fit(trace: Trace, used: Flags) -> Run:
     if (far := time[far_off_line(time, level, line)] + window[0]).size:
         times = ", ".join(f"{each:.12g}" for each in far[:5]) + ", …" * (far.size > 5)
         message = (
-            f"{_rows(far.size)} more than 5% off the line, at {times} s, and fitted all the "
-            "same. Check the window, and look for a slip or a loose lead"
+            f"{_rows(far.size)} far from the curve of the others, at {times} s, but still "
+            "fitted. Check the window, and look for a wrong number, a late reading or a loose lead"
         )
         notices.append(Notice("spikes", message))
     warnings = tuple(notice.about(trace.source.label) for notice in notices)

@@ -52,26 +52,6 @@ def check_room(pressure: float | None, temperature: float | None) -> list[Findin
     return found
 
 
-def check_inlet_temperature(temperature: float, room: float) -> str | None:
-    """Questions one reading of T₁, the temperature upstream of the nozzle.
-
-    Parameters
-    ----------
-    temperature, room : float
-        The reading and the room's temperature, K.
-
-    Returns
-    -------
-    str or None
-        Why it is unlikely, or None if it is not.
-    """
-    if _fits_room(temperature, room, _AS_ROOM):
-        return None
-    shown = f"{_text(temperature, 'degF')} ({_text(temperature, 'degC')})"
-    room_text = f"{_text(room, 'degF')} ({_text(room, 'degC')})"
-    return f"{shown} is far from the room's {room_text}. {_advice(temperature)}"
-
-
 def is_plausible_barometer(pressure: float) -> bool:
     """Whether a lab's air can have this absolute pressure in Pa."""
     return _BAROMETERS[0] <= pressure <= _BAROMETERS[1]

@@ -25,9 +25,8 @@ _START_SLACK, _END_SLACK = 0.6, 0.2
 # The wall brings the gas back to its own temperature in about this many seconds for each metre of
 # the tank's size, V^(1/3).
 _WALL_TIME = 45.0
-# The fall of ln P in one such time with the valves shut. At the first, a run's slope is about 1%
-# too steep; at the second, about 2%.
-_SETTLED, _STILL_COOLING = 0.006, 0.011
+# The fall of ln P in one such time, with the valves shut, that makes a run's slope 2% too steep.
+_STILL_COOLING = 0.011
 _WAIT_AFTER_FILLING = 5.1  # wall times; the slope is then within 1%
 _LONGEST_PAUSE = 0.022  # of a run's length
 _EXTRA_SLOWING, _SPEEDING_UP = 1.06, 0.92  # of the early rate over the late rate
@@ -122,25 +121,6 @@ def cooling_factor(rate: float, volume: float) -> float:
     """About how much cooling steepens a run at this rate: up to 1.3, with no time to warm up."""
     quickness = wall_time(volume) * max(rate, 0.0)
     return 1 + 0.3 * quickness / (quickness + 0.4)
-
-
-def is_cooling(rate: float, volume: float) -> bool:
-    """Whether a shut tank is still too warm from filling for a run to start.
-
-    A run is faulted only from about twice this rate, so that one started on this advice is sound.
-
-    Parameters
-    ----------
-    rate : float
-        How fast ln of the absolute pressure changes, 1/s. Its sign is ignored.
-    volume : float
-        The tank's volume, m³.
-
-    Returns
-    -------
-    bool
-    """
-    return abs(rate) * wall_time(volume) > _SETTLED
 
 
 def overruns(start: float, end: float, procedure: Procedure) -> bool:

@@ -48,8 +48,7 @@ def screen_window(time: Floats, level: Floats, line: Line) -> tuple[Flags, Flags
     shut = np.zeros(len(time), bool)
     if len(time) > _FEW_ROWS:
         return _bursts(level - line.at(time), far_off_line(time, level, line)), shut
-    least = max(_LEAST_SLIP, abs(line.slope) * _TIMING_ERROR)
-    far = find_outliers(time, level, usual=_USUAL_SCATTER, least=least, degree=2)
+    far = _slips(time, level, line, _LEAST_SLIP, chance=1e-4)
     first, last = np.flatnonzero(~far)[[0, -1]]
     slope = (level[last] - level[first]) / (time[last] - time[first])
     rise = level[:first] - level[first]
@@ -62,7 +61,7 @@ def screen_window(time: Floats, level: Floats, line: Line) -> tuple[Flags, Flags
 def far_off_line(time: Floats, level: Floats, line: Line) -> Flags:
     """Rows over 5% off the line, unless the run's own smooth bend puts them there.
 
-    Among few rows, the line is Theil's, which no slip can drag.
+    Among few rows, the line is Theil's, which no slip can drag, and 3% off the curve is enough.
     """
     if len(time) > _FEW_ROWS:
         residuals = level - line.at(time)
@@ -79,9 +78,10 @@ def far_off_line(time: Floats, level: Floats, line: Line) -> Flags:
         parabola = np.polynomial.Polynomial.fit(time[::stride], level[::stride], 2)
         far[far] = np.abs(level[far] - parabola(time[far])) > FAR_OFF / 2
     if len(time) <= _FEW_ROWS:  # too near to be set aside, but enough to tilt the line
-        far |= find_outliers(
-            time, level, usual=_USUAL_SCATTER, least=FAR_OFF, degree=2, chance=0.01
-        )
+        near = _slips(time, level, line, _LEAST_SLIP, chance=0.01)
+        if near[-1]:  # a parabola through the others can itself miss the last row by 3%
+            near[-1] = _slips(time, level, line, FAR_OFF, chance=0.01)[-1]
+        far |= near
     return far
 
 
@@ -104,6 +104,12 @@ def spike_findings(
         )
         found.append(set_aside(source, "spikes", reason, [index], [row]))
     return found
+
+
+def _slips(time: Floats, level: Floats, line: Line, least: float, chance: float) -> Flags:
+    """Of few rows, those more than `least` off a parabola through ln P of the others."""
+    least = max(least, abs(line.slope) * _TIMING_ERROR)
+    return find_outliers(time, level, usual=_USUAL_SCATTER, least=least, degree=2, chance=chance)
 
 
 def _excursions(pressure: Floats, choke_pressure: float) -> list[list[int]]:

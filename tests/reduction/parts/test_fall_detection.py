@@ -67,6 +67,19 @@ def test_late_time_stamps_in_a_fast_fall_are_scatter_and_not_slips():
     assert run.used.all()
 
 
+def test_a_gauge_reading_that_was_timed_late_is_named():
+    """A simulated 0.040 in run. The 40 psig row, 3.6 s late, makes its slope 1.7% too small."""
+    time = np.array(
+        [0, 2.68, 5.84, 9.42, 13.3, 17.45, 22.6, 27.56, 33.18, 39.91, 46.75, 54.13, 62.49]
+    )
+    pressure = np.arange(90, 29, -5) * PSI + ROOM
+    (run,) = find_runs(trace(time, pressure, noise=0))
+    assert run.warnings == ()
+    time[10] += 3.58
+    (run,) = find_runs(trace(time, pressure, noise=0))
+    assert ["50.33 s" in warning.message for warning in run.warnings] == [True]
+
+
 def test_unchoked_rows_are_left_out():
     time = np.arange(0, 150, 0.1)
     pressure = np.maximum(100 * PSI * np.exp(-0.03 * np.maximum(time - 5, 0)), ROOM)
@@ -106,7 +119,7 @@ def test_a_slip_among_a_few_typed_rows_is_named(rows, slip):
     (warning,) = fit_window(trace(time, pressure, noise=0.5), 0, time[-1]).warnings
     assert "row 3 is set aside: the pressure at 10 s" in warning.message
     (warning,) = fit_window(trace(time, pressure, noise=0.5), 0, time[-1], keep=True).warnings
-    assert "1 row is more than 5% off the line, at 10 s," in warning.message
+    assert "1 row is far from the curve of the others, at 10 s," in warning.message
 
 
 def test_a_sag_before_a_dump_too_fast_to_fit_is_no_bleed_down():

@@ -9,7 +9,7 @@ from reduction.files import CalibrationPoints, Source
 from reduction.parts import calibrate
 from reduction.standing import Standing
 from reduction.standing.findings import UNSETTLED_NOTE
-from reduction.standing.room import check_inlet_temperature, check_room
+from reduction.standing.room import check_room
 from reduction.units import PSI, to_si
 from tests.reduction.standing.editing import aside, change, codes, edit, keep_rows, reduced
 from tests.reduction.standing.study import largest_change, only
@@ -251,8 +251,6 @@ def test_a_wrong_room_reading_gives_one_warning_and_no_trust(example, old, new, 
 def test_typed_values_are_questioned_only_if_no_lab_has_them():
     assert check_room(83e3, to_si(60, "degF")) == check_room(103e3, 308.0) == []
     assert [each.standing for each in check_room(75e3, None)] == [Standing.USED]
-    assert check_inlet_temperature(295.0, 296.5) is None
-    assert "22 °C?" in check_inlet_temperature(to_si(22, "degF"), 296.5)
 
 
 def test_the_commands_for_one_table_set_aside_what_an_experiment_does(example, gaslab_json):

@@ -10,7 +10,7 @@ from drivers.simulated import RigSettings
 from drivers.simulated.tank import Tank
 from reduction.analysis import reduce_experiment, results_json, with_kept
 from reduction.standing import Standing
-from reduction.standing.runs import cooling_time, is_cooling
+from reduction.standing.runs import cooling_time
 from reduction.units import INCH, PSI
 from tests.reduction.standing.editing import aside, change, codes, edit, reduced
 from tests.reduction.standing.study import only, type_runs
@@ -116,7 +116,6 @@ def test_the_header_tells_of_a_filling_that_the_rows_do_not_show(folder):
 def test_the_wait_grows_with_the_tank():
     assert cooling_time(10.3e-3) == pytest.approx(50, abs=0.5)
     assert cooling_time(82.4e-3) == pytest.approx(100, abs=1)
-    assert is_cooling(-5e-4, 82.4e-3) and not is_cooling(-5e-4, 10.3e-3)
 
 
 @pytest.mark.parametrize(
