@@ -22,6 +22,8 @@ _FEWEST_ROWS = 10
 # In margins: below the start pressure, and above the closing pressure. Since ln P curves, a run
 # that covers less has a steeper slope.
 _START_SLACK, _END_SLACK = 0.6, 0.2
+# In margins above the end of the known runs. Ending there steepens a fast run's slope by about 2%.
+_UNKNOWN_END_SLACK = 0.8
 # The wall brings the gas back to its own temperature in about this many seconds for each metre of
 # the tank's size, V^(1/3).
 _WALL_TIME = 45.0
@@ -214,12 +216,12 @@ def _departures(
         )
         yield warning("uneven-fall", reason, run.name)
 
-    end, closing = text(procedure.end_pressure), procedure.closing_pressure
+    end = text(procedure.end_pressure)
     if run.overrun is not None:
         reason = f"it runs on to {text(run.overrun)} or less, so it is fitted only down to {end}"
         yield warning("too-long", reason, run.name, doubt=False)
-    elif shape.end > closing + _END_SLACK * margin and not fed:
-        reason = f"too short: it ends at {text(shape.end)}. Go on to {text(closing)} or less"
+    elif shape.end > _highest_end(run, runs, procedure) and not fed:
+        reason = f"too short: it ends at {text(shape.end)}. Go on to about {end}"
         if shape.lacks_last_row:
             reason = f"without its last row it ends too soon, at {text(shape.end)}. {_CORRECT}"
         yield warning("too-short", reason, run.name)
@@ -235,6 +237,20 @@ def _departures(
             f"a run stopped at {end}; end its window there"
         )
         yield warning("too-long", reason, run.name)
+
+
+def _highest_end(run: FittedRun, runs: Sequence[FittedRun], procedure: Procedure) -> float:
+    """The gauge pressure that a run must reach.
+
+    The unknown's diameter compares one slope with the mean of the others, so its run must also
+    end about where they do.
+    """
+    highest = procedure.closing_pressure + _END_SLACK * procedure.margin
+    known_ends = [other.shape.end for other in runs if other.area]
+    if run.area or not known_ends:
+        return highest
+    usual = max(float(np.median(known_ends)), procedure.end_pressure)
+    return min(highest, usual + _UNKNOWN_END_SLACK * procedure.margin)
 
 
 def _opened_warm(run: FittedRun, runs: Sequence[FittedRun], volume: float) -> bool:

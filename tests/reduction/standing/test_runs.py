@@ -133,6 +133,14 @@ def test_a_faulty_run_counts_until_a_sound_one_repeats_it(careful, folder, slip,
     assert results.tank.unknown_diameter == reduced(careful).tank.unknown_diameter
 
 
+def test_the_unknown_run_must_end_about_where_the_known_runs_do(folder):
+    record(folder / "u.csv", RUNS["u"], end=35.7)
+    assert faults(reduced(folder)) == [("u.csv", "too-short")]
+    for name in "abcd":
+        record(folder / f"{name}.csv", RUNS[name], end=35.7)
+    assert faults(reduced(folder)) == []
+
+
 def test_a_false_start_is_a_fault_only_until_it_is_repeated(folder):
     change(folder / "b.csv", lambda table: table[:15])
     assert faults(reduced(folder)) == [("b.csv", "run-left-out")]
