@@ -50,6 +50,8 @@ LONGEST_NAME = 8  # words; more make a sentence
 _BASIS_WORDS = {"a": {"abs", "absolute"}, "g": {"gauge", "gage"}}
 # In a name with no brackets, a unit of any other kind is more likely a word: `flow in`, `P m`.
 _NAMED_KINDS = (Kind.TIME, Kind.PRESSURE, Kind.VOLTAGE, Kind.FLOW, Kind.MASS_FLOW, Kind.TEMPERATURE)
+_LEADING_KINDS = (Kind.PRESSURE, Kind.VOLTAGE, Kind.FLOW)  # `mV going up`, but not `min pressure`
+_UNITS_OR_NAMES = frozenset({"v", "pa", "atm", "bar"})  # as first words: `V tank`, `bar reading`
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,10 @@ def _split_unit(text: str) -> tuple[str, str, Unit | None]:
         unit = None if _is_numerator(text[:start]) else find_unit(tail)
         if unit is not None and unit.kind in _NAMED_KINDS and _is_unit_of(name, tail, unit):
             return name, tail, unit
+    first, _, rest = text.partition(" ")
+    unit = None if brackets or first.lower() in _UNITS_OR_NAMES else find_unit(first)
+    if unit is not None and unit.kind in _LEADING_KINDS and not re.match(r"/|per\b", rest):
+        return text, first, unit
     unknown = brackets[-1][1].strip() if brackets else "%" * ("%" in text)
     return text, "" if unknown.isdigit() else unknown, None
 

@@ -105,7 +105,9 @@ def flow_columns(table: Table, back: Column) -> dict[int, tuple[Column, Setting]
         ]
         titled = (_upstream_in(label.text, label, bare=True) for label in above[:2] if flow)
         setting = own or next(filter(None, titled), None)
-        if setting is not None and not column.heading.words & {"ratio", "p2", "mass"}:
+        # A mass flow is worked out, but a "mass flow meter" reads a volume.
+        by_mass = "mass" in column.heading.words and not (flow and column.unit)
+        if setting is not None and not by_mass and not column.heading.words & {"ratio", "p2"}:
             found[column.number] = (column if flow else _as_flow(table, column), setting)
             flows |= {column.number: (column, setting)} if flow else {}
     found = flows if len(flows) > 1 else found

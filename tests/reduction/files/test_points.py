@@ -3,6 +3,7 @@ import pytest
 
 from reduction import InputError
 from reduction.files import ReadOptions, read_calibration, read_nozzle_points, read_orifice_points
+from reduction.files.headings import parse_heading
 from tests.reduction.files.samples import PSI, codes, save
 
 LITRE_A_MINUTE = 1e-3 / 60
@@ -236,3 +237,22 @@ def test_signals_going_up_and_down_each_give_points(tmp_path):
     points = read_calibration(save(tmp_path, content))
     np.testing.assert_allclose(points.signal * 1e3, [16, 42, 77, 16.2, 42.2])
     assert codes(points) == ["column-assumed"]
+
+
+def test_a_heading_may_begin_with_its_unit(tmp_path):
+    content = "psig on gauge,mV going up,mV going down\n20,16,16.2\n50,42,42.2\n90,77,\n"
+    points = read_calibration(save(tmp_path, content))
+    np.testing.assert_allclose(points.pressure / PSI, [20, 50, 90, 20, 50])
+    np.testing.assert_allclose(points.signal * 1e3, [16, 42, 77, 16.2, 42.2])
+
+
+@pytest.mark.parametrize("text", ["bar reading", "atm pressure", "min pressure", "psi per step"])
+def test_a_first_word_that_only_looks_like_a_unit(text):
+    assert parse_heading(text).unit is None
+
+
+def test_a_mass_flow_meter_gives_a_column_of_volumes_for_each_sweep(tmp_path):
+    rows = "P2 (psig),Mass flow meter reading (L/min),\n,P1 = 90 psig,P1 = 70 psig\n"
+    points = nozzle(tmp_path, rows + "5,94.1,76.2\n60,94.0,70.1\n80,60.3,-\n")
+    np.testing.assert_allclose(points.upstream_pressure / PSI, [90, 90, 90, 70, 70])
+    np.testing.assert_allclose(points.flow / LITRE_A_MINUTE, [94.1, 94.0, 60.3, 76.2, 70.1])
