@@ -39,7 +39,7 @@ class Fingerprint:
     """What identifies one file's readings: a table's rows, or a recorded run's noise."""
 
     file: str
-    sha256: str
+    identity: str  # the file's hash and the place in it, or "" if bytes prove nothing
     kind: str = ""  # a key of _SCATTER, if there are rows
     rows: tuple[tuple[float, ...], ...] = ()
     noise: tuple[int, ...] = ()  # in 1/30 of its own scatter, so in no unit or calibration
@@ -50,7 +50,7 @@ def fingerprints(results: Results) -> tuple[Fingerprint, ...]:
     found = {each.file: each for each in _fingerprints(results)}
     for source in results.sources[1:]:  # a signal with no calibration is known by its bytes alone
         name = printable(source.label)
-        found.setdefault(name, Fingerprint(name, source.sha256))
+        found.setdefault(name, Fingerprint(name, _identity(source)))
     return tuple(found.values())
 
 
@@ -81,7 +81,12 @@ def _fingerprints(results: Results) -> Iterator[Fingerprint]:
 def _table(source: Source, kind: str, columns: list[Floats]) -> Fingerprint:
     cells = (np.nan_to_num(column[:_MOST_ROWS]).round(6).tolist() for column in columns)
     rows = tuple(zip(*cells, strict=True))
-    return Fingerprint(printable(source.label), source.sha256, kind, rows)
+    return Fingerprint(printable(source.label), _identity(source), kind, rows)
+
+
+def _identity(source: Source) -> str:
+    """The tables of one workbook have one hash, and differ in their places."""
+    return source.sha256 and source.sha256 + source.place
 
 
 def _noise_and_levels(trace: Trace) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -114,8 +119,8 @@ def matching_groups(prints: Sequence[Fingerprint]) -> list[list[int]]:
 
     first: dict[str, int] = {}
     for n, each in enumerate(prints):
-        if each.sha256:
-            parents[n] = first.setdefault(each.sha256, n)
+        if each.identity:
+            parents[n] = first.setdefault(each.identity, n)
     distinct = {n: each for n, each in enumerate(prints) if parents[n] == n}
     pairs = list(_same_runs({n: each for n, each in distinct.items() if each.noise}))
     for kind, scatter in _SCATTER.items():

@@ -105,6 +105,19 @@ def test_shared_readings_are_found_in_every_form(recorded, tmp_path):
         assert "Team 0 (team-000)" in flag["message"]
 
 
+def test_each_run_of_a_workbook_is_matched_by_itself(recorded, tmp_path):
+    own, other = (shutil.copytree(each, tmp_path / each.name) for each in recorded)
+    with pd.ExcelWriter(other / "book.xlsx") as book:
+        for holes, folder in (("0.030", other), ("0.040", own), ("0.055", other)):
+            run = pd.read_csv(folder / f"bleeddown-{holes}.csv", comment="#")
+            run.to_excel(book, sheet_name=holes, index=False)
+            old = f'file = "bleeddown-{holes}.csv"'
+            rewrite(other / "experiment.toml", old, f'file = "book.xlsx"\nsheet = "{holes}"')
+    (flag,) = teams_of(tmp_path)[0]["flags"]
+    assert flag["message"].startswith("The readings in bleeddown-0.040.csv also appear")
+    assert "sheet '0.040'" in flag["message"]
+
+
 def test_sweeps_typed_with_the_handouts_round_pressures_are_not_called_the_same(recorded, tmp_path):
     """Their choked flows agree too, as two teams' can at one station. Only the falls differ."""
     tables = [pd.read_csv(each / "nozzle.csv", comment="#").iloc[:, :4] for each in recorded]
