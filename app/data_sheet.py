@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import tomlkit
 import xlsxwriter
 
-from app.display import unit_label
+from app.display import plain_symbols, unit_label
 from reduction.answers import questions_of
 from reduction.answers.files import SHEET_NAME
 from reduction.experiment import Procedure
@@ -139,7 +139,7 @@ class _Writer:
         barometers = ["kPa", "hPa", "mmHg", "inHg", "psia"]
         for row, units, usual, most in (
             (_FIRST_ROW + 3, barometers, "kPa" if metric else "inHg", 1100),
-            (_FIRST_ROW + 4, ["degC", "degF"], "degC" if metric else "degF", 110),
+            (_FIRST_ROW + 4, ["°C", "°F"], "°C" if metric else "°F", 110),
         ):
             sheet.write_string(row, 2, usual, self._cell)
             sheet.data_validation(row, 2, row, 2, {"validate": "list", "source": units})
@@ -170,7 +170,7 @@ class _Writer:
         for row, question in enumerate(questions_of(procedure), _FIRST_ROW + 1):
             unit = question.metric_unit if procedure.is_metric else question.unit
             sheet.set_row(row, 20)
-            sheet.write_string(row, 0, question.title, self._bold)
+            sheet.write_string(row, 0, plain_symbols(question.title), self._bold)
             sheet.write_row(row, 1, ["", unit_label(unit)], self._cell)
             sheet.write_string(row, 3, question.key)
         sheet.set_column(0, 0, 38)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -59,6 +60,12 @@ def unit_label(unit: str) -> str:
     for typed, printed in _PRINTED.items():
         unit = unit.replace(typed, printed)
     return unit
+
+
+def plain_symbols(text: str) -> str:
+    """For a place that cannot set a subscript: C_d as Cd, and W_DFM as W(DFM)."""
+    joined = re.sub(r"\b(C_d|r_c)\b", lambda symbol: symbol[0].replace("_", ""), text)
+    return re.sub(r"\b([QW])_(DFM|CFN)\b", r"\1(\2)", joined)
 
 
 def format_value(value: float, unit: str = "", digits: int = 4) -> str:

@@ -137,7 +137,8 @@ def station_warnings(config: StationFile) -> Iterator[Notice]:
     for key, text in config.apparatus_table.items():
         own, usual = getattr(config.apparatus, key), getattr(usual_rig, key)
         if isinstance(usual, float) and not 0.2 < own / usual < 5:
-            message = f"apparatus.{key}, {text}, is {own / usual:.3g} times the usual rig's"
+            times = float(f"{own / usual:.3g}")
+            message = f"apparatus.{key}, {text}, is {times:,g} times the usual rig's"
             yield Notice("unusual-apparatus", f"{message}. Check its unit.")
 
 

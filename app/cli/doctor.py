@@ -57,7 +57,7 @@ def command(config: Path | None, zip_path: Path | None, as_json: bool) -> None:
     if zip_path is not None:
         _save(zip_path, path, diagnosis.to_json(), diagnosis.exchanges)
     if faulty := [name for name, found in diagnosis.instruments.items() if not found.ok]:
-        raise click.ClickException(f"Fix: {', '.join(faulty)}.")
+        raise click.ClickException(f"these need attention: {', '.join(faulty)}")
 
 
 def _save(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.display import DisplayUnits, format_span, unit_label
+from app.display import DisplayUnits, format_setting, format_span, unit_label
 from app.report.equations import Calculation, Term
 from app.report.runs import NamedRun, quickest, used_runs
 from reduction.analysis import Results
@@ -97,10 +97,11 @@ class _Calculations:
         found = [sweep for sweep in nozzle.sweeps if sweep.critical.ratio.value is not None]
         for sweep in found[:1]:
             gauge, ratio = self.units.gauge, sweep.critical.ratio.value or 0.0
-            work = Calculation(f"the sweep at {sweep.label}")
+            upstream = sweep.upstream_pressure.value or 0.0
+            work = Calculation(f"the sweep at {format_setting(upstream, gauge)}")
             work.given(
                 back=_shown("P₂", sweep.critical_back_pressure.value or 0.0, gauge),
-                up=_shown("P₁", sweep.upstream_pressure.value or 0.0, gauge),
+                up=_shown("P₁", upstream, gauge),
                 room=_shown("P_atm", sweep.ambient_pressure, self.units.absolute),
             )
             work.find(

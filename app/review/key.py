@@ -53,7 +53,7 @@ class Key:
             team.flags += [_flag(check, units) for check in team.checks if not check.within]
         used = {station_key(t.station): t.station for t in teams if not t.summary.problem}
         idle = [quoted(name) for name in self.stations if station_key(name) not in used]
-        lacking = [quoted(name) if name else "none" for k, name in used.items() if k not in known]
+        lacking = [quoted(n) if n else "not named" for k, n in used.items() if k not in known]
         messages = [f"no team worked at station {listed(idle)}"] * bool(idle)
         if lacking and known:
             message = f"it has no entry for the teams whose station is {listed(lacking)}"

@@ -100,7 +100,7 @@ def _key(teams: Sequence[Team], units: DisplayUnits) -> Table:
     columns = (
         *_team_columns([team for team, _, _ in rows]),
         Column("Station", (team.station for team, _, _ in rows)),
-        Column("Result", (check.measure.name for _, check, _ in rows)),
+        Column("Result", (check.measure.name for _, check, _ in rows), style="symbols"),
         Column("Unit", (unit_label(unit) for _, _, unit in rows)),
         Column("Found", (from_si(check.found, unit) for _, check, unit in rows)),
         Column("True", (from_si(check.true, unit) for _, check, unit in rows)),

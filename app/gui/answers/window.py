@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QFileDialog, QMainWindow, QWidget
 
@@ -13,14 +13,13 @@ from app.disk import DiskError
 from app.display import UNIT_SYSTEMS, DisplayUnits
 from app.gui.answers.form import AnswersForm
 from app.gui.common.application import run_window
-from app.gui.common.widgets import MessageLabel, ask, column, panel
+from app.gui.common.widgets import MessageLabel, ask, column, fit_to_screen, panel
 from reduction import InputError
 from reduction.analysis import Results, reduce_experiment
 from reduction.answers import saved_answers
 from reduction.answers.marking import Checker, student_warnings
 
 _SAVE_AFTER = 1500  # ms without typing
-_SIZE = QSize(980, 700)
 
 
 def show_answers(path: Path, results: Results, tolerances: Mapping[str, Any] | None) -> None:
@@ -70,7 +69,7 @@ class AnswersWindow(QMainWindow):
         warnings.show_message("\n".join(f"{each.message}." for each in notices), "wait")
         self.note.show_message(f"Your answers are saved with {path.resolve().name} as you type.")
         self.setWindowTitle(f"Answers of {experiment.team.replace('[*]', '[*][*]')} – gaslab")
-        self.resize(self.screen().availableSize().boundedTo(_SIZE))
+        fit_to_screen(self, 980, 700)
         self._timer = QTimer(self, singleShot=True, interval=_SAVE_AFTER)
         self._timer.timeout.connect(self.save)
         self.form.edited.connect(self._timer.start)

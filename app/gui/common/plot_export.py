@@ -2,17 +2,18 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter
+from PySide6.QtCore import QBuffer, QSize, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter, QTextDocument
 from PySide6.QtWidgets import QMenu, QWidget
 
 from app.disk import DiskError, write_atomically
 from app.display import spreadsheet_text
-from app.gui.common.application import ORANGE
+from app.gui.common.application import INK, ORANGE
 from app.gui.common.widgets import ask, choose_path
 from reduction.arrays import Floats
 
@@ -28,10 +29,15 @@ class Series:
     y: Floats
 
 
-def export_menu(plot: QWidget, headings: Sequence[str], series: Iterable[Series]) -> QMenu:
-    """The menu of a plot. It takes the plot as it is now, since a live one goes on changing."""
+def export_menu(
+    plot: QWidget, headings: Sequence[str], series: Iterable[Series], legend: str
+) -> QMenu:
+    """The menu of a plot. It takes the plot as it is now, since a live one goes on changing.
+
+    `legend`, in HTML, is set below the picture.
+    """
     simulated = bool(plot.window().property(SIMULATED))
-    image, rows = _picture(plot, simulated), _rows(headings, series, simulated)
+    image, rows = _picture(plot, legend, simulated), _rows(headings, series, simulated)
     clipboard = QGuiApplication.clipboard()
 
     def save(title: str, suffix: str, content: bytes) -> None:
@@ -48,14 +54,23 @@ def export_menu(plot: QWidget, headings: Sequence[str], series: Iterable[Series]
     return menu
 
 
-def _picture(plot: QWidget, simulated: bool) -> QImage:
-    picture = plot.grab()
-    if simulated:
-        with QPainter(picture) as painter:
+def _picture(plot: QWidget, legend: str, simulated: bool) -> QImage:
+    names = QTextDocument(defaultFont=plot.font(), textWidth=plot.width())
+    names.setHtml(f'<span style="color: {INK}">{legend}</span>')
+    below = QSize(0, math.ceil(names.size().height()) if legend else 0)
+    ratio = plot.devicePixelRatioF()
+    picture = QImage((plot.size() + below) * ratio, QImage.Format.Format_RGB32)
+    picture.setDevicePixelRatio(ratio)
+    picture.fill(Qt.GlobalColor.white)
+    with QPainter(picture) as painter:
+        painter.drawPixmap(0, 0, plot.grab())
+        if simulated:
             painter.setPen(QColor(ORANGE))
             corner = Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignLeft
             painter.drawText(plot.rect().adjusted(4, 0, 0, 0), corner, "SIMULATED DATA")
-    return picture.toImage()
+        painter.translate(0, plot.height())
+        names.drawContents(painter)
+    return picture
 
 
 def _png(image: QImage) -> bytes:

@@ -56,6 +56,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         )
         self._units = x[1], y[1]
         self._titles = _title(*x), _title(*y)
+        self.legend_html = ""  # kept by its Legend, for a copy of the picture
         for side, (name, unit) in (("bottom", x), ("left", y)):
             axis = self.getAxis(side)
             axis.enableAutoSIPrefix(False)
@@ -113,7 +114,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
     def menu(self) -> QMenu:
         """The menu that a right click opens."""
         self._clear_readout()
-        menu = export_menu(self, self._titles, self.series())
+        menu = export_menu(self, self._titles, self.series(), self.legend_html)
         menu.addSeparator()
         menu.addAction("Show &everything", self.enableAutoRange)
         return menu
@@ -192,8 +193,9 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 class Legend(QLabel):
     """Names the series in a line of its own beside the plots, where it covers none of them."""
 
-    def __init__(self) -> None:
+    def __init__(self, *plots: Plot) -> None:
         super().__init__(" ", wordWrap=True, textFormat=Qt.TextFormat.RichText)
+        self._plots = plots
         self.setAccessibleName("Legend")
 
     def show_series(self, styles: Mapping[str, tuple[str, str]], more: int = 0) -> None:
@@ -203,7 +205,10 @@ class Legend(QLabel):
             + html.escape(name).replace(" ", "&nbsp;")
             for name, (colour, symbol) in styles.items()
         ]
-        self.setText(" &nbsp; ".join(entries + [f"and {more} more"] * bool(more)) or "&nbsp;")
+        text = "&nbsp;&nbsp; ".join(entries + [f"and {more} more"] * bool(more))
+        self.setText(text or "&nbsp;")
+        for plot in self._plots:
+            plot.legend_html = text
 
 
 def _reading(value: float, pixel: float, unit: str) -> str:

@@ -1,12 +1,11 @@
 """Small widgets. Whatever text they are given stays text, and is never read as markup."""
 
 import html
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Literal
 
-from PySide6.QtCore import QEvent, QObject, QPoint, QRect, QSize, Qt
+from PySide6.QtCore import QEvent, QMargins, QObject, QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QFontMetrics, QResizeEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -25,6 +24,7 @@ Tone = Literal["info", "good", "wait", "bad"]
 Child = QWidget | QLayout | None  # None takes up the spare room
 
 _PADDING = QSize(26, 10)  # that the style sheet puts around a tinted message, with its indent
+_FRAME = QMargins(0, 32, 0, 0)  # room for the title bar
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -37,13 +37,9 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return widget
 
 
-def plain_symbols(text: str) -> str:
-    """For a place that cannot set a subscript: C_d as Cd, and W_DFM as W(DFM)."""
-    return re.sub(r"\b([QW])_(DFM|CFN)\b", r"\1(\2)", re.sub(r"\b(C_d|r_c)\b", _joined, text))
-
-
-def _joined(symbol: re.Match[str]) -> str:
-    return symbol[0].replace("_", "")
+def fit_to_screen(window: QWidget, width: int, height: int) -> None:
+    """Gives a window this size, or as much of it as its screen has room for."""
+    window.resize(window.screen().availableSize().shrunkBy(_FRAME).boundedTo(QSize(width, height)))
 
 
 def set_tip(widget: QWidget, text: str) -> None:

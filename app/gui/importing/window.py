@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
@@ -15,7 +15,17 @@ from app.disk import DiskError
 from app.display import DisplayUnits
 from app.gui.common.application import BLUE, GREY
 from app.gui.common.plots import Plot
-from app.gui.common.widgets import MessageLabel, Tone, button, column, label, panel, row, tip
+from app.gui.common.widgets import (
+    MessageLabel,
+    Tone,
+    button,
+    column,
+    fit_to_screen,
+    label,
+    panel,
+    row,
+    tip,
+)
 from app.gui.importing.choices import Choices
 from app.gui.importing.grid import GridView
 from app.workflow.room import data_folder, new_folder
@@ -25,7 +35,6 @@ from reduction.files import Capture
 from reduction.files.errors import without_options
 
 _MARKS = {"bad": "✗", "wait": "?", "good": "✓", "info": "–"}
-_LARGEST = QSize(1280, 760)
 _TICK = 50  # ms
 _TYPED_ROWS = 100  # a longer capture is drawn as a line
 
@@ -94,9 +103,7 @@ class ImportWindow(QDialog):
             self.message, button("Cancel", self.reject), self.accept_button, grow=self.message
         )
         self.setLayout(column(panel(column(body, form, end, grow=body), margin=10)))
-        self.resize(
-            self.screen().availableSize().boundedTo(_LARGEST + QSize(40, 80)) - QSize(40, 80)
-        )
+        fit_to_screen(self, 1280, 760)
 
     def _poll(self) -> None:
         if not self._reading.done():

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QPlainTextEdit, QTabWidget
 
-from app.display import format_estimate
-from app.gui.common.widgets import plain_symbols
+from app.display import format_estimate, plain_symbols
 from app.gui.review.list_view import ListView, Row
 from app.review.grading import cause_name
 from app.review.model import FLAGS, RunOutline, Team

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
 
 from app.display import DisplayUnits
 from app.gui.common.application import run_window
-from app.gui.common.widgets import MessageLabel, button, column, label, panel, row
+from app.gui.common.widgets import MessageLabel, button, column, fit_to_screen, label, panel, row
 from app.gui.review.details import Details
 from app.gui.review.runs import RunPlots
 from app.gui.review.teams import TeamList
@@ -47,9 +47,7 @@ class ReviewWindow(QMainWindow):
         both.setSizes([320, 380])
         self.setCentralWidget(panel(column(both), margin=8))
         self.feedback.setVisible(review.has_answers)
-        self.resize(
-            self.screen().availableSize().boundedTo(QSize(1340, 800)).expandedTo(QSize(1100, 640))
-        )
+        fit_to_screen(self, 1340, 800)
 
         table = self.teams.table
         table.itemSelectionChanged.connect(self._show_chosen)

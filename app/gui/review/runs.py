@@ -34,7 +34,7 @@ class RunPlots(QWidget):
         self.caption = label(role="quiet", wrap=True)
         self.pressure = Plot(_TIME, ("Pressure", units.absolute))
         self.level = Plot(_TIME, ("ln P", units.log_pressure))
-        self.legend = Legend()
+        self.legend = Legend(self.pressure, self.level)
         top, plots = row(self.orifices, None, self.mark), row(self.pressure, self.level)
         self.setLayout(column(top, plots, self.legend, self.caption, grow=plots))
 

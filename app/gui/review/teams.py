@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QLineEdit, QTreeWidgetItem, QWidget
 
-from app.display import ALERT, DisplayUnits, unit_label
-from app.gui.common.widgets import column, label, plain_symbols, row
+from app.display import ALERT, DisplayUnits, plain_symbols, unit_label
+from app.gui.common.widgets import column, label, row
 from app.gui.review.list_view import RIGHT, ListView, Row
 from app.report.table import Column
 from app.report.text import shortened

@@ -214,7 +214,10 @@ def rig_settings() -> dict[str, Setting]:
     }
     curves = {
         "nozzle_k": ("Maker's nozzle curve", "upstream psia, then K"),
-        "orifice_cd": ("Orifice chart", "Reynolds number on the bore, then C_d"),
+        "orifice_cd": (
+            "Orifice chart",
+            "Reynolds number on the bore, then the discharge coefficient",
+        ),
     }
     rows = {key: Setting(title, default=usual[key]) for key, title in sizes.items()}
     for key, (title, pair) in curves.items():

@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QCheckBox, QListWidget, QMainWindow, QStackedLayout, QWidget
 
@@ -21,6 +21,7 @@ from app.gui.common.widgets import (
     button,
     choose_path,
     column,
+    fit_to_screen,
     label,
     panel,
     row,
@@ -94,7 +95,7 @@ class SetupWindow(QMainWindow):
         body = row(self.pages, self._stack, grow=self._stack)
         self.setCentralWidget(panel(column(body, self.message, bar, self._where, grow=body), "", 8))
         self.setWindowTitle("Set up this station – gaslab")
-        self.resize(self.screen().availableSize().boundedTo(QSize(1100, 640)))
+        fit_to_screen(self, 1100, 640)
         self._show_destination()
         self._introduce(introduction)
         self._timer = QTimer(self, interval=_TICK)

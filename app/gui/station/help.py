@@ -2,10 +2,11 @@
 
 import platform
 from pathlib import Path
+from typing import Any
 
 from PySide6 import __version__ as qt_version
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QDesktopServices, QTextCursor, QTextFormat
+from PySide6.QtGui import QDesktopServices, QImage, QTextDocument
 from PySide6.QtWidgets import QDialog, QMainWindow, QMessageBox, QTextBrowser
 
 import app
@@ -33,7 +34,6 @@ class _Pages(QTextBrowser):
             QDesktopServices.openUrl(link)
             return
         self.setSource(QUrl.fromLocalFile(link.toLocalFile()))
-        self._fit_pictures()
         self._scroll_to(link.fragment())
 
     def _scroll_to(self, anchor: str) -> None:
@@ -45,13 +45,17 @@ class _Pages(QTextBrowser):
                 return
             block = block.next()
 
-    def _fit_pictures(self) -> None:
-        placeholder = "\ufffc"  # stands for a picture in a document's text
-        cursor = QTextCursor(self.document())
-        while not (cursor := self.document().find(placeholder, cursor)).isNull():
-            picture = cursor.charFormat()
-            picture.setProperty(QTextFormat.Property.ImageWidth, _WIDTH - 80)
-            cursor.setCharFormat(picture)
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        """Pictures are scaled to the page's width as they are loaded."""
+        content = super().loadResource(kind, name)
+        if kind != QTextDocument.ResourceType.ImageResource or not content:
+            return content
+        ratio = self.devicePixelRatioF()
+        picture = QImage.fromData(content).scaledToWidth(
+            round((_WIDTH - 80) * ratio), Qt.TransformationMode.SmoothTransformation
+        )
+        picture.setDevicePixelRatio(ratio)
+        return picture
 
 
 class ManualWindow(QDialog):
@@ -80,8 +84,9 @@ def add_help_menu(window: QMainWindow) -> None:
         manual.pages.follow(link)
 
     def show_log() -> None:
-        if not (log_path().exists() and QDesktopServices.openUrl(QUrl.fromLocalFile(log_path()))):
-            _inform(window, "The log", f"The log is kept in {log_path()}")
+        _inform(window, "The log", f"The log is kept in {log_path()}")
+        if log_path().exists():
+            QDesktopServices.openUrl(QUrl.fromLocalFile(log_path()))
 
     def show_version() -> None:
         versions = f"Python {platform.python_version()}, Qt {qt_version}, {platform.platform()}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMargins, QSize, Qt, QTimer, QUrl
+from PySide6.QtCore import Qt, QTimer, QUrl
 from PySide6.QtGui import (
     QActionGroup,
     QCloseEvent,
@@ -19,7 +19,7 @@ from app.acquisition import Station
 from app.display import UNIT_SYSTEMS
 from app.folder import ExperimentFolder, holds_experiment
 from app.gui.common.plot_export import SIMULATED
-from app.gui.common.widgets import ask, column, panel, row, scrolling
+from app.gui.common.widgets import ask, column, fit_to_screen, panel, row, scrolling
 from app.gui.station.banners import Banners
 from app.gui.station.checklist import Checklist
 from app.gui.station.entries import EntryList
@@ -39,8 +39,6 @@ from app.workflow.steps import Step, instructions
 from app.workflow.workflow import Workflow
 
 _TICK = 80  # ms
-_FRAME = QMargins(0, 32, 0, 0)  # room for the title bar
-_LARGEST = QSize(1500, 940)
 
 
 def _page_classes() -> dict[Step, type[Page]]:
@@ -90,7 +88,7 @@ class StationWindow(QMainWindow):
         self._add_menus()
         self.setWindowTitle("gaslab")
         self.setAcceptDrops(True)
-        self.resize(self.screen().availableSize().shrunkBy(_FRAME).boundedTo(_LARGEST))
+        fit_to_screen(self, 1500, 940)
         self._timer = QTimer(self, interval=_TICK)
         self._timer.timeout.connect(self.tick)
         self._timer.start()
@@ -259,8 +257,8 @@ class StationWindow(QMainWindow):
 
         setup_wanted, self.setup_wanted = self.setup_wanted, False
         text = (
-            "You have no zip of your latest readings to take home. They stay on this computer, in "
-            f"{controller.folder.path}"
+            "You have not saved a zip of your latest readings since you opened this experiment. "
+            f"They stay on this computer, in {controller.folder.path}"
         )
         choices = {"Save a zip…": save_zip, "Quit without a zip": leave, "Go back": None}
         ask(self, "No zip", text, choices)

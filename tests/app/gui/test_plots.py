@@ -7,10 +7,11 @@ from itertools import combinations
 import pandas as pd
 import pytest
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QGuiApplication, QImage, QMouseEvent
+from PySide6.QtGui import QGuiApplication, QImage, QMouseEvent, QTextDocument
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QFileDialog, QLabel, QMenu
 
 from app import __version__
+from app.display import PALETTE
 from app.gui.station.help import ManualWindow
 from app.workflow.cues import Cue
 from app.workflow.positions import wanted_positions
@@ -67,6 +68,17 @@ def test_a_plots_data_are_copied_and_its_picture_is_saved(reopened, example, tmp
     assert QImage(str(tmp_path / "plot.png")).size() == reopened.page.plot.size()
 
 
+def test_a_copied_picture_has_the_legend_below_the_plot(reopened):
+    reopened.go_to(Step.NOZZLE)
+    plot = reopened.page.plot
+    choose(plot.menu(), "Copy picture")
+    image = QGuiApplication.clipboard().image()
+    rows, columns = range(plot.height(), image.height()), range(image.width())
+    assert {each.lower() for each in PALETTE[:4]} <= {
+        image.pixelColor(x, y).name() for x in columns for y in rows
+    }
+
+
 def test_data_copied_from_the_simulated_rig_say_so(student):
     student.wait(5)
     choose(student.page.strip.menu(), "Copy data")
@@ -105,6 +117,12 @@ def test_help_opens_the_guide_at_its_keys_and_gives_the_version(student):
     choose(menu, "Keys")
     pages = student.window.findChild(ManualWindow).pages
     assert "Student's guide" in pages.toPlainText() and pages.verticalScrollBar().value() > 0
+    layout, block = pages.document().documentLayout(), pages.document().begin()
+    while block.isValid():  # a block that is not laid out is not drawn
+        assert layout.blockBoundingRect(block).height() and block.layout().lineCount(), block.text()
+        block = block.next()
+    picture = pages.document().resource(QTextDocument.ResourceType.ImageResource, "nozzle.png")
+    assert 0 < picture.width() < pages.viewport().width()
     choose(menu, "About")
     assert f"gaslab {__version__}" in student.dialog().text()
 

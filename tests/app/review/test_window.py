@@ -21,6 +21,7 @@ LEFT, CTRL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier
 def window(qtbot, reviewed):
     application()
     window = ReviewWindow(*reviewed, DisplayUnits())
+    window.resize(1100, 640)  # a small laptop; the offscreen platform has only 800 pixels
     qtbot.addWidget(window)
     with qtbot.waitExposed(window):
         window.show()

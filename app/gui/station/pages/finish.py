@@ -6,14 +6,13 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QHeaderView, QListWidget, QTreeWidget, QTreeWidgetItem
 
-from app.display import DisplayUnits
+from app.display import DisplayUnits, plain_symbols
 from app.gui.common.widgets import (
     MessageLabel,
     button,
     choose_path,
     column,
     label,
-    plain_symbols,
     row,
 )
 from app.gui.station.pages.page import Page, show
@@ -46,8 +45,8 @@ class FinishPage(Page):
         self.save = button("Save as &zip for a USB stick…", self.choose_zip)
         self.status = MessageLabel(lines=2)
         body = row(self.headlines, column(label("Warnings", "heading"), self.warnings))
-        body.setStretch(0, 3)
-        body.setStretch(1, 2)
+        body.setStretch(0, 2)
+        body.setStretch(1, 1)
         tools = row(self.build, self.open, self.save, None)
         self.setLayout(column(self.prompt, tools, self.status, body, grow=body))
         for widget in (self.headlines, self.build, self.open):

@@ -29,7 +29,7 @@ class NozzlePage(PointsPage):
         super().__init__(workflow, units)
         controller = self.controller
         self.plot = Plot(("Back pressure P₂", units.gauge), ("Flow", units.flow))
-        self.legend = Legend()
+        self.legend = Legend(self.plot)
         # An invisible frame around the whole procedure, so that the axes stay still as points come.
         highest, room = max(self.procedure.sweep_pressures), controller.folder.experiment.ambient
         k = handout.nozzle_constant(controller.folder.experiment.apparatus.nozzle_throat)

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QLayout, QSplitter, QWidget
 
-from app.display import DisplayUnits
-from app.gui.common.widgets import MessageLabel, column, panel, plain_symbols
+from app.display import DisplayUnits, plain_symbols
+from app.gui.common.widgets import MessageLabel, column, panel
 from app.workflow.messages import Message
 from app.workflow.steps import Step
 from app.workflow.workflow import Workflow

@@ -38,7 +38,7 @@ class TankPlots(QWidget):
         closing, end = procedure.closing_pressure, procedure.end_pressure
         for level in (procedure.start_pressure, closing, end):  # each named where no curve passes
             name = format_setting(level, units.gauge)
-            self.pressure.guide(level, name, above=level != end, right=level > closing)
+            self.pressure.guide(level, name, above=level == closing, right=level > closing)
         self.pressure.keep_in_view(end - procedure.margin)  # room for the lowest guide's name
         self.curves = [plot.curve(BLUE, "tank") for plot in self._plots]
         for curve in self.curves:
@@ -51,7 +51,7 @@ class TankPlots(QWidget):
             region.hide()
         self._overlays: dict[str, _Overlay] = {}
         self._opening = 0.0
-        self.legend = Legend()
+        self.legend = Legend(*self._plots)
         self.legend.hide()
         plots = row(*self._plots)
         self.setLayout(column(plots, self.legend, grow=plots))
