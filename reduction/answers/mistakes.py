@@ -1,6 +1,7 @@
 """The usual mistakes. Each is the handout's calculation with one step replaced."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -86,11 +87,12 @@ class Mistake(Calculation):
         return (type(self), self.variant) if "slopes" in self.topics else None
 
 
-class _Factor(Mistake):
+class _Factor(Mistake, ABC):
     """A mistake that multiplies the results of some topics."""
 
+    @abstractmethod
     def factors(self) -> Mapping[str, float]:
-        raise NotImplementedError
+        """The factor for each topic that it changes."""
 
     def values(self, question: Question) -> Floats:
         return super().values(question) * self.factors().get(question.topic, 1.0)
